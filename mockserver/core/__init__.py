@@ -1,0 +1,1 @@
+"""Time, chance, storage, schemas and errors: what every other layer stands on."""

@@ -1,0 +1,107 @@
+"""Turns what users wrote into typed documents, with errors that give the place and the way out."""
+
+import math
+import re
+from typing import Any, TypeVar
+
+import msgspec
+from msgspec import inspect
+
+from mockserver.core import limits
+from mockserver.core.errors import InputError, LimitError, quote, unknown
+
+T = TypeVar("T")
+
+_PLACE = re.compile(r"(.*?)(?: - at `(?:key` in `)?\$\.?(.*)`)?", re.DOTALL)
+_STEP = re.compile(r"\[(\d+)\]|([^.\[\]]+)")
+_UNKNOWN_KEY = re.compile(r"Object contains unknown field `(.*)`", re.DOTALL)
+
+
+def decode_json(data: bytes | str) -> Any:
+    try:
+        value = msgspec.json.decode(data)
+    except RecursionError:
+        raise _too_deep() from None
+    except (msgspec.MsgspecError, UnicodeError) as error:
+        raise InputError(f"not valid JSON: {error}.") from None
+    check_plain(value)
+    return value
+
+
+def check_plain(value: Any, depth: int = 0) -> None:
+    """Refuse what JSON cannot carry or what would exhaust the stack, before anything stores it."""
+    if isinstance(value, dict | list | tuple):
+        if depth >= limits.NESTING:
+            raise _too_deep()
+        for item in [*value, *value.values()] if isinstance(value, dict) else value:
+            check_plain(item, depth + 1)
+    elif isinstance(value, float) and not math.isfinite(value):
+        raise InputError(f"{value} is not a finite number.")
+    elif isinstance(value, int) and abs(value) >= 1 << 63:
+        raise InputError("a whole number is too large: the limit is 63 bits.")
+    elif isinstance(value, str) and not value.isascii():
+        try:
+            value.encode()
+        except UnicodeEncodeError:
+            raise InputError(f"{quote(value)} is not valid Unicode text.") from None
+
+
+def _too_deep() -> LimitError:
+    return LimitError(f"the document is nested deeper than the limit of {limits.NESTING} levels.")
+
+
+def convert(data: Any, kind: type[T] | Any, place: str = "", *, from_text: bool = False) -> T:
+    """`place` says where `data` stands in a larger document."""
+    check_plain(data)
+    try:
+        converted: T = msgspec.convert(data, kind, strict=not from_text)
+    except msgspec.ValidationError as error:
+        match = _PLACE.fullmatch(str(error))
+        assert match is not None
+        path = match[2] or ""
+        where = ".".join(part for part in (place, path) if part).replace(".[", "[")
+        message = _reword(match[1], data, inspect.type_info(kind), path)
+        raise InputError(f"{where}: {message}" if where else message) from None
+    return converted
+
+
+def _reword(message: str, data: Any, shape: inspect.Type, path: str) -> str:
+    for position, key in _STEP.findall(path):
+        shape = _branch(shape, data)
+        if isinstance(shape, inspect.UnionType):
+            structs = [s for s in shape.types if isinstance(s, inspect.StructType)]
+            if structs and key == structs[0].tag_field:
+                return unknown(key, data[key], [str(struct.tag) for struct in structs])
+        if isinstance(shape, inspect.StructType) and key in (fields := _fields(shape)):
+            shape, data = fields[key], data[key]
+        elif position and isinstance(shape, inspect.CollectionType):
+            shape, data = shape.item_type, list(data)[int(position)]
+        else:
+            break
+    shape = _branch(shape, data)
+    if (stray := _UNKNOWN_KEY.fullmatch(message)) and isinstance(shape, inspect.StructType):
+        return unknown("key", stray[1], _fields(shape))
+    if isinstance(shape, inspect.LiteralType):
+        return unknown("value", data, map(str, shape.values))
+    if message.startswith("Expected") and not isinstance(data, dict | list):
+        return f"expected{message.removeprefix('Expected').replace('`', '')} ({quote(data)})."
+    message = message.replace("`", '"')
+    return message[:1].lower() + message[1:] + ("" if message[-1] in ".?" else ".")
+
+
+def _fields(shape: inspect.StructType) -> dict[str, inspect.Type]:
+    return {field.encode_name: field.type for field in shape.fields}
+
+
+def _branch(shape: inspect.Type, data: Any) -> inspect.Type:
+    """The member of a union that `data` was aiming for, if that is clear."""
+    if isinstance(shape, inspect.Metadata):
+        return _branch(shape.type, data)
+    if not isinstance(shape, inspect.UnionType):
+        return shape
+    members = [_branch(m, data) for m in shape.types if not isinstance(m, inspect.NoneType)]
+    for member in members:
+        tagged = isinstance(member, inspect.StructType) and isinstance(data, dict)
+        if len(members) == 1 or (tagged and data.get(member.tag_field) == member.tag):  # type: ignore[attr-defined]
+            return member
+    return shape

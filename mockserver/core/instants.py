@@ -1,0 +1,108 @@
+"""Instants as whole ticks of 100 ns since 1970: datetime has six digits, People First has seven."""
+
+import re
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from functools import lru_cache
+
+from mockserver.core.errors import InputError, quote
+
+SECOND = 10_000_000
+MINUTE = 60 * SECOND
+HOUR = 60 * MINUTE
+DAY = 24 * HOUR
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MICROSECOND = timedelta(microseconds=1)
+_INSTANT = re.compile(
+    r"(\d{4})-(\d\d)-(\d\d)"
+    r"(?:([Tt ])(\d\d):(\d\d)(?::(\d\d)(?:[.,](\d{1,30}))?)?([Zz]|[-+ ]\d\d(?::?[0-5]\d)?)?)?",
+    re.ASCII,
+)
+
+
+def from_timedelta(span: timedelta) -> int:
+    return span // _MICROSECOND * 10
+
+
+def from_datetime(moment: datetime) -> int:
+    """A datetime without a zone is UTC, so that the machine's zone never matters."""
+    return from_timedelta((moment if moment.tzinfo else moment.replace(tzinfo=UTC)) - _EPOCH)
+
+
+def to_datetime(instant: int) -> datetime:
+    return _EPOCH + _MICROSECOND * (instant // 10)
+
+
+def local_date(instant: int, zone: tzinfo) -> date:
+    return datetime.fromtimestamp(instant // SECOND, zone).date()
+
+
+def local_instant(day: date, minute_of_day: int, zone: tzinfo) -> int:
+    """When the wall clock in `zone` shows that minute, which may run on into the next day."""
+    shown = datetime.combine(day, time(), zone) + timedelta(minutes=minute_of_day)
+    return int(shown.timestamp()) * SECOND
+
+
+@lru_cache(maxsize=256)
+def _minute_text(minute: int) -> str:
+    return to_datetime(minute * MINUTE).isoformat()[:17]
+
+
+def format_instant(instant: int) -> str:
+    """UTC with up to seven fractional digits and no trailing zeros."""
+    minute, rest = divmod(instant, MINUTE)
+    digits = str(1_000_000_000 + rest)
+    fraction = digits[3:].rstrip("0")
+    if fraction:
+        return f"{_minute_text(minute)}{digits[1:3]}.{fraction}Z"
+    return f"{_minute_text(minute)}{digits[1:3]}Z"
+
+
+def read_instant(text: str, default_zone: tzinfo = UTC) -> tuple[int, list[str]]:
+    """Read an ISO 8601 time, and say how it strays from `2026-03-02T09:00:00Z`."""
+    match = _INSTANT.fullmatch(text)
+    if not match:
+        raise InputError(f"{quote(text)} is not a time. Write it like 2026-03-02T09:00:00Z.")
+    year, month, day, separator, hour, minute, second, fraction, zone = match.groups()
+    try:
+        moment = datetime(
+            *(int(year), int(month), int(day), int(hour or 0), int(minute or 0), int(second or 0)),
+            tzinfo=UTC if zone else default_zone,
+        )
+        instant = from_datetime(moment) - _offset(zone)
+        if zone != "Z":
+            to_datetime(instant)  # An offset can push the first or last day out of range.
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"{quote(text)} is not a time: {error}.") from None
+    if fraction:
+        instant += int(fraction[:7].ljust(7, "0"))
+    if separator is None:
+        return instant, ["is a date alone"]
+    oddities = []
+    if separator != "T":
+        oddities.append('has no "T" before the time')
+    if second is None:
+        oddities.append("has no seconds")
+    if fraction and len(fraction) > 7:
+        oddities.append("has more than seven fractional digits")
+    if zone is None:
+        oddities.append("has no zone")
+    elif zone[0] == " ":
+        oddities.append('has a "+" that arrived as a space (send it as %2B)')
+    elif zone != "Z":
+        oddities.append('has an offset in place of "Z"')
+    return instant, oddities
+
+
+def parse_instant(text: str) -> int:
+    return read_instant(text)[0]
+
+
+def _offset(zone: str | None) -> int:
+    if zone is None or zone in "Zz":
+        return 0
+    digits = zone[1:].replace(":", "")
+    if int(digits[:2]) > 23:
+        raise ValueError("the offset is more than a day")
+    size = int(digits[:2]) * HOUR + int(digits[2:] or 0) * MINUTE
+    return -size if zone[0] == "-" else size
