@@ -1,0 +1,212 @@
+"""A person's address, contact details, social security numbers and sensitive information."""
+
+from datetime import timedelta
+from typing import Any, Literal
+
+from msgspec.structs import replace
+
+from mockserver.core.durations import Day
+from mockserver.core.errors import RefusedError, quote
+from mockserver.people_first import invent
+from mockserver.people_first.actions.shared import (
+    Lag,
+    amend,
+    differing,
+    given,
+    identity,
+    require_text,
+)
+from mockserver.people_first.company import Company, describe
+from mockserver.people_first.records import Address, Contact, Person, PersonRef, Sensitive
+
+_ETHNIC_ORIGIN_FIELDS = {
+    "UK": "ukEthnicOriginCode",
+    "US": "usEthnicOriginCode",
+    "Singapore": "singaporeanEthnicOriginCode",
+}
+
+
+def set_address(
+    company: Company,
+    person: PersonRef,
+    *,
+    address_line1: str | None = None,
+    address_line2: str | None = None,
+    address_line3: str | None = None,
+    address_line4: str | None = None,
+    address_line5: str | None = None,
+    address_line6: str | None = None,
+    country_code: str | None = None,
+    lag: Lag = None,
+) -> Person:
+    """Enter a first address or change it. With nothing given, the person moves house."""
+    before = company.person(person)
+    asked = [address_line1, address_line2, address_line3, address_line4, address_line5]
+    asked.append(address_line6)
+    base = before.address
+    if base is None or (country_code is None and all(line is None for line in asked)):
+        home = next(iter(company.reference.countries))
+        base = Address(invent.address_lines(company.dice("addresses")), home)
+    lines = tuple(old if n is None else n or None for old, n in zip(base.lines, asked, strict=True))
+    address = amend(base, lines=lines, country_code=country_code)
+    differing(before.address, address, "the address")
+    data = {f"addressLine{number}": line for number, line in enumerate(lines, 1)}
+    company.raise_event(
+        "PersonAddressChanged" if before.address else "PersonAddressCreated",
+        identity(before) | data | {"countryCode": address.country_code},
+    )
+    return company.people.put(replace(before, address=address))
+
+
+def set_contact_detail(
+    company: Company,
+    person: PersonRef,
+    *,
+    contact_type: str = "EMAIL",
+    contact_detail: str | None = None,
+    international_dialing_code: str | None = None,
+    lag: Lag = None,
+) -> Person:
+    """Enter or change one kind of contact detail, such as EMAIL or MOBILE."""
+    require_text(contact_type=contact_type, contact_detail=contact_detail)
+    before = company.person(person)
+    old = before.contacts.get(contact_type)
+    is_email = "MAIL" in contact_type.upper()
+    detail, dice = contact_detail, company.dice("contacts")
+    while detail is None or (contact_detail is None and old and detail == old.detail):
+        detail = invent.email(before.first_name, before.last_name, dice) if is_email else None
+        detail = detail or invent.mobile(dice)
+    dialing_code = old.dialing_code if old else None if is_email else "+44"
+    contact = amend(Contact(detail, dialing_code), dialing_code=international_dialing_code)
+    differing(old, contact, "the contact detail")
+    company.raise_event(
+        "PersonContactDetailChanged" if old else "PersonContactDetailCreated",
+        {
+            "personId": before.id,
+            "contactType": contact_type,
+            "contactDetail": contact.detail,
+            "internationalDialingCode": contact.dialing_code,
+        },
+    )
+    return company.people.put(replace(before, contacts=before.contacts | {contact_type: contact}))
+
+
+def set_social_security_number(
+    company: Company,
+    person: PersonRef,
+    *,
+    social_security_number: str | None = None,
+    legislation_code: str = "UK",
+    lag: Lag = None,
+) -> Person:
+    """Add or change the person's number under one legislation."""
+    require_text(social_security_number=social_security_number, legislation_code=legislation_code)
+    before = company.person(person)
+    number = social_security_number or invent.national_insurance_number(company.dice("ni_numbers"))
+    numbers = before.social_security_numbers | {legislation_code: number}
+    differing(before.social_security_numbers, numbers, "the social security number")
+    return _set_numbers(company, before, numbers)
+
+
+def delete_social_security_number(
+    company: Company, person: PersonRef, *, legislation_code: str = "UK", lag: Lag = None
+) -> Person:
+    """Remove the person's number under one legislation."""
+    before = company.person(person)
+    numbers = dict(before.social_security_numbers)
+    if numbers.pop(legislation_code, None) is None:
+        raise RefusedError(f"{describe(before)} has no number under {quote(legislation_code)}.")
+    return _set_numbers(company, before, numbers)
+
+
+def _set_numbers(company: Company, person: Person, numbers: dict[str, str]) -> Person:
+    items = [{"socialSecurityNumber": n, "legislationCode": code} for code, n in numbers.items()]
+    data = identity(person) | {"socialSecurityNumbers": items}
+    company.raise_event("SocialSecurityNumberChanged", data)
+    return company.people.put(replace(person, social_security_numbers=numbers))
+
+
+def set_sensitive_information(
+    company: Company,
+    person: PersonRef,
+    *,
+    date_of_birth: Day | None = None,
+    country_of_citizenship_code: str | None = None,
+    religion_code: str | None = None,
+    country_of_birth_code: str | None = None,
+    nationality_code: str | None = None,
+    gender_code: str | None = None,
+    sexual_orientation_code: str | None = None,
+    marital_status_code: str | None = None,
+    self_certified_disability_description: str | None = None,
+    region_code: Literal["UK", "US", "Singapore"] | None = None,
+    ethnic_origin_code: str | None = None,
+    lag: Lag = None,
+) -> Person:
+    """Enter or change date of birth and equality details. With none given, marital status moves."""
+    before = company.person(person)
+    changes = given(
+        date_of_birth=None if date_of_birth is None else company.day(date_of_birth),
+        country_of_citizenship_code=country_of_citizenship_code,
+        religion_code=religion_code,
+        country_of_birth_code=country_of_birth_code,
+        nationality_code=nationality_code,
+        gender_code=gender_code,
+        sexual_orientation_code=sexual_orientation_code,
+        marital_status_code=marital_status_code,
+        self_certified_disability_description=self_certified_disability_description,
+        region_code=region_code,
+        ethnic_origin_code=ethnic_origin_code,
+    )
+    if before.sensitive and not changes:
+        current = before.sensitive.marital_status_code
+        others = (code for code in company.reference.marital_statuses if code != current)
+        changes["marital_status_code"] = next(others, None)
+    details = replace(before.sensitive or _invent_sensitive(company, before), **changes)
+    differing(before.sensitive, details, "the sensitive information")
+    if details.date_of_birth > company.today:
+        raise RefusedError(f"the date of birth {details.date_of_birth} is in the future.")
+    company.raise_event("SensitiveInformationChanged", identity(before) | _sensitive_data(details))
+    return company.people.put(replace(before, sensitive=details))
+
+
+def _invent_sensitive(company: Company, person: Person) -> Sensitive:
+    dice, codes = company.dice("sensitive_information"), company.reference
+    countries, genders = list(codes.countries), list(codes.genders)
+    country = countries[0] if dice.chance(0.85) else dice.pick(countries)
+    by_title = dict(zip(codes.titles, genders[:2], strict=False))
+    started = min(company.employments_of[person.id][0].start_date, company.today)
+    return Sensitive(
+        date_of_birth=started - timedelta(dice.between(19 * 365, 52 * 365)),
+        country_of_citizenship_code=country,
+        religion_code=dice.pick(list(codes.religions)),
+        country_of_birth_code=country,
+        nationality_code=country,
+        gender_code=by_title.get(person.title_code or "") or dice.pick(genders),
+        sexual_orientation_code=dice.pick(list(codes.sexual_orientations)),
+        marital_status_code=dice.pick(list(codes.marital_statuses)),
+        self_certified_disability_description=None,
+        region_code="UK",
+        ethnic_origin_code=dice.pick(list(codes.ethnic_origins)),
+    )
+
+
+def _sensitive_data(details: Sensitive) -> dict[str, Any]:
+    regional = {
+        "regionCode": details.region_code,
+        _ETHNIC_ORIGIN_FIELDS[details.region_code]: details.ethnic_origin_code,
+        **({"veteranStatusCode": None} if details.region_code == "US" else {}),
+        "legalGenderCode": details.gender_code,
+    }
+    return {
+        "dateOfBirth": details.date_of_birth,
+        "countryOfCitizenshipCode": details.country_of_citizenship_code,
+        "religionCode": details.religion_code,
+        "countryOfBirthCode": details.country_of_birth_code,
+        "nationalityCode": details.nationality_code,
+        "genderCode": details.gender_code,
+        "sexualOrientationCode": details.sexual_orientation_code,
+        "maritalStatusCode": details.marital_status_code,
+        "selfCertifiedDisabilityDescription": details.self_certified_disability_description,
+        "regionalSensitiveInformations": [regional],
+    }

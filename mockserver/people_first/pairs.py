@@ -1,0 +1,168 @@
+"""The life of a time pair, and its events. The simulation calls these directly, for speed."""
+
+from bisect import bisect_left
+from datetime import UTC, datetime
+
+from mockserver.core.dice import Dice
+from mockserver.core.errors import RefusedError
+from mockserver.core.instants import MINUTE
+from mockserver.people_first.company import Company, describe
+from mockserver.people_first.events import Draft
+from mockserver.people_first.records import Approval, Stamp, TimePair, Work
+
+# A field in the English Midlands, in ten-millionths of a degree.
+_SITE_LONGITUDE, _SITE_LATITUDE = -15_410_000, 525_610_000
+
+
+def whole_minute(instant: int) -> datetime:
+    return datetime.fromtimestamp(instant // MINUTE * 60, UTC)
+
+
+def clocked_stamp(company: Company, dice: Dice) -> Stamp:
+    """Now, with a position a few metres from the site's entrance."""
+    rest, east = divmod(dice.below(4_000 * 4_000 * 30_000), 4_000)
+    doubt, north = divmod(rest, 4_000)
+    return Stamp(
+        whole_minute(company.clock.now),
+        str(company.policy.zone),
+        True,
+        (_SITE_LONGITUDE + east) / 1e7,
+        (_SITE_LATITUDE + north) / 1e7,
+        (5_000 + doubt) / 1e3,
+    )
+
+
+def open_pair(company: Company, person_id: str) -> TimePair | None:
+    """No pair may start after an open one, so only the last can be open."""
+    pairs = company.time_pairs_of[person_id]
+    return pairs[-1] if pairs and pairs[-1].end is None else None
+
+
+def create(
+    company: Company,
+    person_id: str,
+    start: Stamp,
+    end: Stamp | None,
+    break_minutes: int | None,
+    work: Work,
+) -> TimePair:
+    pair = TimePair(company.store.next("time_pairs"), person_id, start, end, break_minutes, work)
+    _require_room(company, pair)
+    _raise(company, "ClosedTimePairCreated" if end else "OpenTimePairCreated", pair)
+    return _save(company, pair)
+
+
+def change(
+    company: Company,
+    before: TimePair,
+    start: Stamp,
+    end: Stamp | None,
+    break_minutes: int | None,
+    work: Work,
+) -> TimePair:
+    # Assumed: editing a pair that has been reviewed sends it back for approval.
+    previous = before.previous_status if before.status == "AwaitingApproval" else before.status
+    pair = TimePair(
+        before.id, before.person_id, start, end, break_minutes, work, "AwaitingApproval", previous
+    )
+    if before.end or start is not before.start:  # Closing the last pair can meet no other.
+        _require_room(company, pair)
+    _raise(company, "TimePairChanged", pair, before)
+    return _save(company, pair)
+
+
+def review(company: Company, before: TimePair, status: Approval) -> TimePair:
+    if before.end is None:
+        raise RefusedError(f"an open time pair cannot be {status.lower()}. Clock out first.")
+    if before.status == status:
+        raise RefusedError(f"that time pair is already {status.lower()}.")
+    kept = (before.start, before.end, before.break_minutes, before.work)
+    pair = TimePair(before.id, before.person_id, *kept, status, before.status)
+    _raise(company, "TimePairApproved" if status == "Approved" else "TimePairRejected", pair)
+    return company.time_pairs.put(pair)
+
+
+def delete(company: Company, pair: TimePair) -> None:
+    _raise(company, "TimePairDeleted", pair)
+    statuses = {"CurrentApprovalStatus": "Deleted", "PreviousApprovalStatus": pair.status}
+    company.drafts[-1].data.update(statuses)
+    company.time_pairs.delete(pair.id)
+
+
+def _save(company: Company, pair: TimePair) -> TimePair:
+    company.time_pairs.put(pair)
+    if company.policy.auto_approve and pair.end and pair.work.time_pair_type == "Standard":
+        return review(company, pair, "Approved")
+    return pair
+
+
+def _require_room(company: Company, pair: TimePair) -> None:
+    """Pairs carry no id, so two that start together could not be told apart either."""
+    others, start = company.time_pairs_of[pair.person_id], pair.start.time
+    if not others or ((last := others[-1]).end and last.start.time < last.end.time <= start):
+        return
+    place = bisect_left(others, start, key=company.time_pairs_of.order)
+    for other in others[max(place - 2, 0) : place + 2]:
+        overlaps = (other.end is None or start < other.end.time) and (
+            pair.end is None or other.start.time < pair.end.time
+        )
+        if other.id != pair.id and (overlaps or other.start.time == start):
+            state = "a time pair" if other.end else "an open time pair"
+            raise RefusedError(
+                f"{describe(company.people[pair.person_id])} already has {state} from "
+                f"{other.start.time:%Y-%m-%dT%H:%MZ}, which this one would overlap."
+            )
+
+
+def _seconds(pair: TimePair) -> int | None:
+    return None if pair.end is None else int((pair.end.time - pair.start.time).total_seconds())
+
+
+def _raise(company: Company, event_type: str, pair: TimePair, old: TimePair | None = None) -> None:
+    person, start, end, work = company.people.rows[pair.person_id], pair.start, pair.end, pair.work
+    data = {
+        "PersonalReferenceNumber": person.personal_reference,
+        "PersonFirstname": person.first_name,
+        "PersonLastname": person.last_name,
+        "TimePairType": work.time_pair_type,
+        "StartTime": start.time,
+        "StartTimeZone": start.zone,
+        "StartLongitude": start.longitude,
+        "StartLatitude": start.latitude,
+        "StartAccuracy": start.accuracy,
+        "StartTimeEntryType": "Automatic" if start.clocked else "Manual",
+        "EndTime": end and end.time,
+        "EndTimeZone": end and end.zone,
+        "EndLongitude": end and end.longitude,
+        "EndLatitude": end and end.latitude,
+        "EndAccuracy": end and end.accuracy,
+        "EndTimeEntryType": end and ("Automatic" if end.clocked else "Manual"),
+        "Duration": _seconds(pair),
+        "PreviousDuration": old and _seconds(old),
+        "BreakDurationInMinutes": pair.break_minutes,
+        "PreviousBreakDurationInMinutes": old and old.break_minutes,
+        "PreviousStartTime": old and old.start.time,
+        "PreviousStartTimeZone": old and old.start.zone,
+        "PreviousEndTime": old and (old.end.time if old.end else ""),
+        "PreviousEndTimeZone": old and old.end and old.end.zone,
+        "CurrentApprovalStatus": pair.status,
+        "PreviousApprovalStatus": pair.previous_status,
+        "WorkingFromHome": work.working_from_home,
+        "PreviousWorkingFromHome": old and old.work.working_from_home,
+        "OvertimeReason": work.overtime_reason,
+        "OvertimeReasonDetails": work.overtime_reason_details or "",
+        "PreviousOvertimeReason": old and old.work.overtime_reason,
+        "PreviousOvertimeReasonDetails": old and (old.work.overtime_reason_details or ""),
+        "TimeOffInLieu": work.time_off_in_lieu,
+        "PreviousTimeOffInLieu": old and old.work.time_off_in_lieu,
+        "TimeType": work.time_type,
+        "TimeCategory": work.time_category,
+        "PayslipItemCode": work.payslip_item_code,
+        "RateOfPay": work.rate_of_pay,
+        "CurrencyIsoCode": company.reference.currency,
+        "WorkType": work.work_type,
+        "ExternalLocation": work.external_location or "",
+        "WorkReference": work.work_reference,
+        "Customer": work.customer,
+    }
+    company.drafts.append(Draft(event_type, data))

@@ -1,0 +1,150 @@
+"""An occupancy's title, salary, hours and pattern, and the events that carry their timelines."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import Any, Literal, TypeAlias
+
+from mockserver.people_first.company import Company
+from mockserver.people_first.records import Hours, Occupancy, Salary
+from mockserver.people_first.reference import Pattern
+from mockserver.people_first.timelines import Timeline, inherit, spans, value_on
+
+Term: TypeAlias = Literal["salary", "hours", "pattern"]
+Verb: TypeAlias = Literal["Created", "Changed"]
+
+_WORKING_DAYS_A_WEEK = 5
+
+
+def timeline(company: Company, occupancy: Occupancy, term: Term) -> Timeline[Any]:
+    job = company.jobs[occupancy.job_reference]
+    return inherit(getattr(occupancy, term), getattr(job, term))
+
+
+def pattern_on(company: Company, occupancy: Occupancy, day: date) -> Pattern:
+    own = value_on(occupancy.pattern, day)
+    return own or value_on(company.jobs[occupancy.job_reference].pattern, day)
+
+
+def hourly_rate(company: Company, occupancy: Occupancy, day: date) -> float:
+    salary = value_on(timeline(company, occupancy, "salary"), day)
+    return round(_hourly(salary, value_on(timeline(company, occupancy, "hours"), day)), 2)
+
+
+def raise_occupancy_event(company: Company, event_type: str, occupancy: Occupancy) -> None:
+    titles = company.jobs[occupancy.job_reference].titles
+    revisions = _revisions(occupancy, [titles], date.min, lambda _, title: {"name": title})
+    company.raise_event(event_type, _header(company, occupancy) | {"jobTitleRevisions": revisions})
+
+
+def raise_term_event(
+    company: Company, occupancy: Occupancy, term: Term, verb: Verb, since: date = date.min
+) -> None:
+    stem, key, fields = _EVENTS[term]
+    data = _header(company, occupancy)
+    if term == "hours":
+        data["personId"] = occupancy.person_id
+    data[key] = _revisions(occupancy, [timeline(company, occupancy, term)], since, fields)
+    company.raise_event(stem + verb, data)
+
+
+def raise_figures_event(company: Company, occupancy: Occupancy, since: date = date.min) -> None:
+    def figures(_: date, salary: Salary, hours: Hours) -> dict[str, Any]:
+        share = 1 if salary.frequency_code == "H" else hours.fte_value
+        hourly = _hourly(salary, hours)
+        return {
+            "proRatedSalary": _number(salary.rate_of_pay * share),
+            "annualHoursWorked": _number(hours.contractual_hours * hours.annual_weeks_worked),
+            "fteValue": _number(hours.fte_value, 4),
+            "hourlyRate": _number(hourly),
+            # Assumed: the vendor does not define this field. We give a full-time day's pay.
+            "hourlyRateDaily": _number(hourly * hours.fte_hours / _WORKING_DAYS_A_WEEK),
+            "frequencyCode": salary.frequency_code,
+            "currencyCode": company.reference.currency,
+        }
+
+    timelines = [timeline(company, occupancy, "salary"), timeline(company, occupancy, "hours")]
+    data = {
+        "occupancyId": occupancy.id,
+        "personId": occupancy.person_id,
+        "personalReferenceNumber": company.people[occupancy.person_id].personal_reference,
+        "salaryRevisions": _revisions(occupancy, timelines, since, figures),
+    }
+    company.raise_event("OccupancySalaryAndHoursTimelineChanged", data)
+
+
+def raise_change(company: Company, occupancy: Occupancy, term: Term, since: date) -> None:
+    raise_term_event(company, occupancy, term, "Changed", since)
+    if term != "pattern":
+        raise_figures_event(company, occupancy, since)
+
+
+def _header(company: Company, occupancy: Occupancy) -> dict[str, Any]:
+    return {
+        "occupancyId": occupancy.id,
+        "personalReference": company.people[occupancy.person_id].personal_reference,
+        "jobReference": occupancy.job_reference,
+        "startDate": occupancy.start_date,
+        "endDate": occupancy.end_date,
+    }
+
+
+def _revisions(
+    occupancy: Occupancy,
+    timelines: list[Timeline[Any]],
+    since: date,
+    fields: Callable[..., dict[str, Any]],
+) -> list[dict[str, Any]]:
+    starts = [start for line in timelines for start, _ in line]
+    return [
+        {"startDate": start, "endDate": end}
+        | fields(start, *[value_on(line, start) for line in timelines])
+        for start, end in spans(starts, occupancy.start_date, occupancy.end_date)
+        if end is None or end >= since
+    ]
+
+
+def _hourly(salary: Salary, hours: Hours) -> float:
+    full_time_hours = hours.fte_hours * hours.annual_weeks_worked
+    periods = {"A": 1, "M": 12, "W": hours.annual_weeks_worked, "H": full_time_hours}
+    return salary.rate_of_pay * periods[salary.frequency_code] / full_time_hours
+
+
+def _number(value: float, places: int = 2) -> float:
+    """Whole amounts have no fraction, as in the vendor's example."""
+    rounded = round(value, places)
+    return int(rounded) if rounded == int(rounded) else rounded
+
+
+def _salary_fields(_: date, salary: Salary) -> dict[str, Any]:
+    return {"rateOfPay": _number(salary.rate_of_pay, 4), "frequencyCode": salary.frequency_code}
+
+
+def _hours_fields(_: date, hours: Hours) -> dict[str, Any]:
+    return {
+        "contractualHours": _number(hours.contractual_hours, 4),
+        "fteHours": _number(hours.fte_hours, 4),
+        "fteValue": _number(hours.fte_value, 4),
+        "annualWeeksWorked": _number(hours.annual_weeks_worked, 4),
+        "categoryCode": hours.category_code,
+        "basisCode": "FULL_TIME" if hours.fte_value >= 1 else "PART_TIME",
+        "typeCode": hours.type_code,
+        "employmentIsTermTimeOnly": hours.employment_is_term_time_only,
+    }
+
+
+def _pattern_fields(start: date, pattern: Pattern) -> dict[str, Any]:
+    return {
+        "name": pattern.name,
+        "startDayNumber": pattern.day_number(start.toordinal()),
+        "numberOfDays": [
+            {"dayNumber": number, "totalMinutes": minutes}
+            for number, minutes in enumerate(pattern.minutes, 1)
+        ],
+    }
+
+
+_EVENTS: dict[Term, tuple[str, str, Callable[..., dict[str, Any]]]] = {
+    "salary": ("OccupancySalaryTimeline", "salaryRevisions", _salary_fields),
+    "hours": ("OccupancyHoursAndBasis", "hoursAndBasisRevisions", _hours_fields),
+    "pattern": ("WorkingPattern", "workingPatternRevisions", _pattern_fields),
+}
