@@ -1,0 +1,1 @@
+"""The rules of Xurrent's time entries, and of the look-ups that they refer to."""

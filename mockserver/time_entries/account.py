@@ -1,0 +1,136 @@
+"""One account's entries and look-ups, and the ways to find them."""
+
+from datetime import UTC, date, datetime, tzinfo
+from decimal import Decimal
+from operator import attrgetter
+from typing import Any, NamedTuple, TypeVar
+
+from msgspec.structs import replace
+
+from mockserver.core.clock import Clock
+from mockserver.core.errors import NotFoundError, unknown
+from mockserver.core.instants import SECOND, local_date
+from mockserver.core.store import Row, Store, Table
+from mockserver.time_entries.records import (
+    RECORD_KINDS,
+    EffortClass,
+    Lock,
+    LookUp,
+    Member,
+    Record,
+    TimeAllocation,
+    TimeEntry,
+)
+
+L = TypeVar("L", bound=LookUp)
+
+API_USER_ID = 1
+
+
+class Policy(NamedTuple):
+    """The settings that the rules depend on."""
+
+    zone: tzinfo
+    currency: str
+    hide_deleted: bool
+    unique_source_ids: bool
+
+
+class Account:
+    policy: Policy
+
+    def __init__(self, name: str, store: Store, clock: Clock) -> None:
+        self.name = name
+        self.store = store
+        self.clock = clock
+        self.entries = store.table("time_entries", TimeEntry)
+        self.locks = store.table("locks", Lock)
+        self.people = store.table("members", Member)
+        self.organizations = store.table("organizations", LookUp)
+        self.services = store.table("services", LookUp)
+        self.time_allocations = store.table("time_allocations", TimeAllocation)
+        self.effort_classes = store.table("effort_classes", EffortClass)
+        self.records = {kind: store.table(f"{kind}s", Record) for kind in RECORD_KINDS}
+
+        row_id = attrgetter("id")
+        self.people_by_workforce_id = self.people.index(attrgetter("workforce_id"), row_id)
+        self.entries_by_source_id = self.entries.index(attrgetter("source_id"), row_id)
+        # What each field that ends in _id refers to.
+        self.targets: dict[str, Table[Any]] = {
+            "person": self.people,
+            "time_allocation": self.time_allocations,
+            **{str(kind): table for kind, table in self.records.items()},
+            "service": self.services,
+            "customer": self.organizations,
+            "effort_class": self.effort_classes,
+        }
+
+    @property
+    def now(self) -> datetime:
+        return datetime.fromtimestamp(self.clock.now // SECOND, UTC)
+
+    @property
+    def today(self) -> date:
+        return local_date(self.clock.now, self.policy.zone)
+
+    def is_locked(self, day: date) -> bool:
+        lock = self.locks.get("dates")
+        return lock is not None and day <= lock.through
+
+    def linked_record(self, entry: TimeEntry) -> Record | None:
+        if entry.time_allocation_id is not None:
+            return None
+        found = (self.records[kind].get(getattr(entry, f"{kind}_id")) for kind in RECORD_KINDS)
+        return next(filter(None, found), None)
+
+    def add(self, table: Table[L], name: str, source_id: str | None = None, **fields: Any) -> L:
+        row_id = self.store.next(table.name)
+        return table.put(table.row_type(row_id, name, source_id, self.now, self.now, **fields))
+
+    def find(self, kind: str, table: Table[L], ref: Row | int | str) -> L:
+        """By row, id, source id or name. A People First person finds their counterpart."""
+        key: int | str = ref if isinstance(ref, int | str) else attrgetter("id")(ref)
+        found = table.get(key)
+        if found is None and isinstance(key, str):
+            if table.row_type is Member and (twins := self.people_by_workforce_id[key]):
+                return table[twins[0].id]
+            newest_first = list(table)[::-1]
+            found = next((row for row in newest_first if key == row.source_id), None)
+            found = found or next((r for r in table if key.casefold() == r.name.casefold()), None)
+        if found is None:
+            raise NotFoundError(unknown(kind, key, [row.name for row in list(table)[:2000]]))
+        return found
+
+    def entry(self, ref: TimeEntry | int) -> TimeEntry:
+        entry_id = ref if isinstance(ref, int) else ref.id
+        if entry := self.entries.get(entry_id):
+            return entry
+        raise NotFoundError(f"there is no time entry with the id {entry_id}.")
+
+    def mirror_person(
+        self,
+        workforce_id: str,
+        *,
+        name: str,
+        reference: str,
+        email: str | None,
+        department: str,
+        cost_per_hour: Decimal,
+    ) -> None:
+        """Keep one of the workforce in step with People First."""
+        organization = next((o for o in self.organizations if o.name == department), None)
+        fields: dict[str, Any] = {
+            "primary_email": email,
+            "organization_id": (organization or self.add(self.organizations, department)).id,
+            "cost_per_hour": cost_per_hour,
+        }
+        known = self.people_by_workforce_id[workforce_id]
+        if not known:
+            self.add(self.people, name, reference, workforce_id=workforce_id, **fields)
+        elif (changed := replace(known[0], name=name, **fields)) != known[0]:
+            self.people.put(replace(changed, updated_at=self.now))
+
+    def disable_person(self, workforce_id: str) -> None:
+        """The row stays, since entries refer to it."""
+        for member in list(self.people_by_workforce_id[workforce_id]):
+            self.people.put(replace(member, disabled=True, updated_at=self.now))

@@ -1,0 +1,102 @@
+"""Reads the body of a write as the schemas say: coerces, ignores and reports."""
+
+import re
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from mockserver.core import schemas
+from mockserver.core.durations import FIRST_DAY, LAST_DAY
+from mockserver.core.errors import InputError, nearest, quote
+from mockserver.core.instants import format_instant, parse_instant, to_datetime
+from mockserver.core.validation import Problem, validator
+
+Errors = dict[str, str]
+
+_TRUE_WORDS = frozenset({"1", "t", "y", "true", "yes", "on"})
+_WHOLE_NUMBER = re.compile(r"[-+]?[0-9]{1,18}")
+
+
+def is_true(word: str) -> bool:
+    return word.lower() in _TRUE_WORDS
+
+
+def label(field: str) -> str:
+    return field.removesuffix("_id").replace("sourceID", "source id").replace("_", " ").capitalize()
+
+
+def read_body(
+    body: Mapping[str, Any], *, creating: bool, warnings: list[str]
+) -> tuple[dict[str, Any], Errors]:
+    """The valid fields as a TimeEntry holds them, and a sentence for each one that is not."""
+    address = f"time-entries/{'create' if creating else 'update'}.json"
+    fields = schemas.load(address)["properties"]
+    values = {}
+    for name, value in body.items():
+        if f"{name}_id" in fields and name != "note":
+            warnings.append(f'"{name}" is unreliable on the real service; send "{name}_id".')
+            if f"{name}_id" in body:
+                continue
+            name, value = f"{name}_id", value.get("id", value) if isinstance(value, dict) else value
+        if name in fields:
+            values[name] = _coerce(value, fields[name])
+        else:
+            warnings.append(_ignored(name, fields))
+    errors = {str(p.path[0]): _sentence(p) for p in validator(address).problems(values) if p.path}
+    changes = {name: value for name, value in values.items() if name not in errors}
+    for name in ("date", "started_at"):
+        if changes.get(name) is not None:
+            try:
+                changes[name] = _calendar_value(name, changes[name])
+            except ValueError:
+                del changes[name]
+                errors[name] = f"{label(name)} must be from {FIRST_DAY} to {LAST_DAY}"
+    if "sourceID" in changes:
+        changes["source_id"] = changes.pop("sourceID")
+    return changes, errors
+
+
+def _ignored(name: str, writable: Mapping[str, Any]) -> str:
+    readable = schemas.load("time-entries/entry.json")["properties"]
+    if name in readable or name.removesuffix("_id") in readable:
+        return f"{quote(name)} is read-only, so it was ignored."
+    match = nearest(name, writable)
+    suggestion = f' (did you mean "{match}"?)' if match else ""
+    return f"{quote(name)} is not a field{suggestion}, so it was ignored."
+
+
+def _coerce(value: Any, schema: schemas.Schema) -> Any:
+    """The vendor's Ruby SDK, like a form, sends every scalar as a string and null as ""."""
+    types = schemas.types_of(schema)
+    if isinstance(value, str) and not value.strip():
+        value = None
+    if "boolean" in types and not isinstance(value, dict | list):
+        return is_true(str(value))
+    if "integer" in types:
+        if isinstance(value, str) and _WHOLE_NUMBER.fullmatch(value.strip()):
+            return int(value)
+        if isinstance(value, float) and value.is_integer():
+            return int(value)
+    elif isinstance(value, int | float) and not isinstance(value, bool):
+        return str(value)
+    elif isinstance(value, str) and schema.get("format") in ("date", "date-time"):
+        try:
+            instant = parse_instant(value)
+        except InputError:
+            return value
+        return value[:10] if schema["format"] == "date" else format_instant(instant)
+    return value
+
+
+def _calendar_value(name: str, text: str) -> Any:
+    day = date.fromisoformat(text[:10])
+    if not FIRST_DAY <= day <= LAST_DAY:
+        raise ValueError(text)
+    return day if name == "date" else to_datetime(parse_instant(text)).replace(microsecond=0)
+
+
+def _sentence(problem: Problem) -> str:
+    name = label(str(problem.path[0]))
+    if problem.value is None:
+        return f"{name} can't be blank"
+    return f"{name} {problem.message}"

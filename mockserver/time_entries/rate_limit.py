@@ -1,0 +1,43 @@
+"""The documented allowances, counted on the sandbox's clock."""
+
+from typing import NamedTuple
+
+from mockserver.core.instants import HOUR, SECOND
+
+HOURLY_LIMIT = 3600
+BURST_LIMIT, BURST_WINDOW = 20, 2 * SECOND
+
+
+class Allowance(NamedTuple):
+    remaining: int
+    resets_at: int
+
+
+def full(now: int) -> Allowance:
+    return Allowance(HOURLY_LIMIT, now + HOUR)
+
+
+class RateLimiter:
+    """Assumed: each window opens with its first request, and a refused one is not counted."""
+
+    def __init__(self) -> None:
+        self._hour_ends = self._burst_ends = 0
+        self._in_hour = self._in_burst = 0
+
+    def admit(self, now: int) -> int:
+        """Whole seconds to wait, or 0 if the request may go ahead."""
+        if now >= self._hour_ends:
+            self._hour_ends, self._in_hour = now + HOUR, 0
+        if now >= self._burst_ends:
+            self._burst_ends, self._in_burst = now + BURST_WINDOW, 0
+        if self._in_hour >= HOURLY_LIMIT or self._in_burst >= BURST_LIMIT:
+            until = self._hour_ends if self._in_hour >= HOURLY_LIMIT else self._burst_ends
+            return -((now - until) // SECOND)
+        self._in_hour += 1
+        self._in_burst += 1
+        return 0
+
+    def left(self, now: int) -> Allowance:
+        if now >= self._hour_ends:
+            return full(now)
+        return Allowance(HOURLY_LIMIT - self._in_hour, self._hour_ends)
