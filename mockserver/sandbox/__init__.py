@@ -1,0 +1,1 @@
+"""One tenant: its settings, clock, tokens, faults, webhooks, journal and saved state."""

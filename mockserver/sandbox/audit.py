@@ -1,0 +1,111 @@
+"""Tells why a consumer never fetched an event, from the polls in the journal."""
+
+from collections.abc import Collection, Sequence
+
+from mockserver.core.errors import counted
+from mockserver.core.instants import format_instant
+from mockserver.people_first.events import Event
+from mockserver.sandbox.journal import Poll, Request
+from mockserver.sandbox.tenant import Tenant
+
+_EVENTS_TOLD = 20
+
+
+def unfetched(tenant: Tenant, event_types: Collection[str] = ()) -> list[int]:
+    """Positions of the visible events that no whole page has carried."""
+    log = tenant.log
+    missed = (position for position, fetched in enumerate(log.fetched) if not fetched)
+    return [
+        position for position in missed if not event_types or log.types[position] in event_types
+    ]
+
+
+def report(tenant: Tenant, positions: Sequence[int]) -> str:
+    lines = [f"{len(positions):,} of {counted(len(tenant.log.bodies), 'event')} never fetched:"]
+    for position in positions[:_EVENTS_TOLD]:
+        first, *rest = explain(tenant, position)
+        lines += [f"  {first}", *(f"    {line}" for line in rest)]
+    if len(positions) > _EVENTS_TOLD:
+        lines.append(f"  ... and {len(positions) - _EVENTS_TOLD:,} more.")
+    return "\n".join(lines)
+
+
+def introduce(tenant: Tenant, event: Event) -> str:
+    created, received = (_short(tenant, instant) for instant in (event.created, event.received))
+    return f"{event.type} {event.id} was created at {created} and received at {received}."
+
+
+def explain(tenant: Tenant, position: int) -> list[str]:
+    event = tenant.log.event_at(position)
+    return [introduce(tenant, event), *_causes(tenant, event, position)]
+
+
+def _causes(tenant: Tenant, event: Event, position: int) -> list[str]:
+    requests = [r for r in tenant.journal.requests if r.api == "people_first"]
+    later = [
+        r for r in requests if (position < r.poll.visible if r.poll else r.at >= event.received)
+    ]
+    if not later:
+        if not requests:
+            return ["The stream was never polled."]
+        return [f"Your last poll, at {_short(tenant, requests[-1].at)}, came before that."]
+    lines = []
+    failed = [r for r in later if r.status not in (200, 304)]
+    if failed:
+        cause = ", ".join(failed[0].faults) or failed[0].hint or ""
+        lines.append(
+            f"Your request at {_short(tenant, failed[0].at)} got "
+            f"{failed[0].status or 'no whole answer'} ({cause.rstrip('.')})."
+        )
+    answered = [(r, r.poll) for r in later if r.poll and r.status in (200, 304)]
+    matching = [(r, poll) for r, poll in answered if not _exclusion(poll, event)]
+    if matching and not failed:
+        return _paging_story(tenant, matching)
+    for request, poll in answered:
+        if cause := _exclusion(poll, event) or "":
+            when = _short(tenant, request.at)
+            lines.append(f"Your poll at {when} asked for {cause}, which leaves it out.")
+            return lines + _advice(cause, event, poll, after_failure=bool(failed))
+    return [*lines, "No later request fetched the page that holds it."]
+
+
+def _exclusion(poll: Poll, event: Event) -> str | None:
+    return poll.query.exclusion(event.type, event.created, event.received)
+
+
+def _paging_story(tenant: Tenant, polls: list[tuple[Request, Poll]]) -> list[str]:
+    first_request, first = polls[0]
+    same_filters = [poll for request, poll in polls if request.at == first_request.at][:8]
+    pages = ", ".join(
+        f"{poll.query.offset + 1} to {poll.query.offset + poll.served}"
+        for poll in same_filters
+        if poll.served
+    )
+    lines = [
+        f"It was one of {first.total:,} that matched your poll at "
+        f"{_short(tenant, first_request.at)}, which fetched only {pages or 'an empty page'}."
+    ]
+    if tenant.settings.order == "creation" or any(
+        "creation_order" in f for f in first_request.faults
+    ):
+        lines.append("In creation order, a late event lands behind pages that you have read.")
+        return [*lines, "Fix the window with timeOfReceiptTo before paging through it."]
+    return [*lines, "Follow meta.links.next until there is none; page[Offset] counts events."]
+
+
+def _advice(cause: str, event: Event, poll: Poll, *, after_failure: bool) -> list[str]:
+    if after_failure:
+        return ["Move the watermark only past events that you have processed."]
+    if cause.startswith("timeOfCreationFrom") and event.received >= poll.query.created_from:
+        return ["Filter on timeOfReceiptFrom, and drop repeats by id."]
+    if "From=" in cause:
+        return ["Start from the newest timeOfReceipt itself, inclusive, and drop repeats by id."]
+    if cause.startswith("eventTypes"):
+        return ["If your code does not want this type, name the types that it does want."]
+    return []
+
+
+def _short(tenant: Tenant, instant: int) -> str:
+    """Without the date if that is today's."""
+    text = format_instant(instant)
+    return text[11:-1] if text[:10] == format_instant(tenant.clock.now)[:10] else text

@@ -1,0 +1,1 @@
+"""Scenario documents, the sandboxes built from them, and the simulated working day."""

@@ -1,0 +1,52 @@
+"""The company's own life: shifts, absences, changes of every kind, and booked time.
+
+Each task throws dice keyed by what it is about, and schedules what follows as plain data. So one
+long jump of the clock equals many short ones, and a restart changes nothing.
+"""
+
+from collections.abc import Callable, Mapping
+from datetime import date, timedelta
+
+from mockserver.core.instants import local_instant
+from mockserver.sandbox.tenant import Tenant
+from mockserver.scenario.document import Scenario
+from mockserver.scenario.simulation import happenings, shifts, staffing, timesheets, tour
+
+
+def begin(tenant: Tenant, scenario: Scenario, now: int) -> None:
+    start = tenant.clock.now
+    for _ in range(scenario.people):
+        tenant.clock.schedule(start, "found", scenario.is_simulated, now - start)
+    if scenario.is_simulated:
+        tenant.clock.schedule(start, "plan_day", tenant.company.today.toordinal())
+    if scenario.every_event_type and scenario.people:
+        tour.plan(tenant, now)
+
+
+def _plan_day(tenant: Tenant, ordinal: int) -> None:
+    day = date.fromordinal(ordinal)
+    midnight = local_instant(day + timedelta(1), 0, tenant.company.policy.zone)
+    tenant.clock.schedule(midnight, "plan_day", ordinal + 1)
+    staff = sorted(tenant.staff.rows.values(), key=lambda member: member.number)
+    shifts.plan(tenant, day, staff)
+    happenings.plan(tenant, day, staff)
+    timesheets.plan(tenant, day)
+
+
+TASK_HANDLERS: Mapping[str, Callable[..., None]] = {
+    "plan_day": _plan_day,
+    "found": staffing.found,
+    "recruit": staffing.recruit,
+    "clock_in": shifts.clock_in,
+    "clock_out": shifts.clock_out,
+    "review_pair": shifts.review_pair,
+    "record_overtime": shifts.record_overtime,
+    "happening": happenings.happen,
+    "review_absence": happenings.review_absence,
+    "recover": happenings.recover,
+    "book_time": timesheets.book_time,
+    "amend_time": timesheets.amend_time,
+    "close_month": timesheets.close_month,
+    "tour": tour.visit,
+    "tour_time_entries": timesheets.book_every_kind,
+}

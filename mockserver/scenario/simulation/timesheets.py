@@ -1,0 +1,96 @@
+"""Time entries from the people who do not clock in, with second thoughts and month ends."""
+
+from datetime import date, timedelta
+from typing import Any
+
+from mockserver.core.dice import Dice
+from mockserver.core.instants import DAY, HOUR, local_instant
+from mockserver.people_first.actions.absences import absence_on
+from mockserver.sandbox.tenant import Tenant
+from mockserver.time_entries import writes
+from mockserver.time_entries.account import Account
+from mockserver.time_entries.records import RECORD_KINDS, Lock, Member, TimeEntry
+
+_KINDS = ("time_allocation", "time_allocation", *RECORD_KINDS)
+_NOTES = ("Planning and review", "Testing the new release", "Handover", "Supplier call")
+_DAY_THAT_LAST_MONTH_CLOSES = 5
+
+
+def plan(tenant: Tenant, day: date) -> None:
+    closes = local_instant(day, 12 * 60, tenant.account.policy.zone)
+    if day.day == _DAY_THAT_LAST_MONTH_CLOSES and closes >= tenant.clock.now:
+        tenant.clock.schedule(closes, "close_month")
+
+
+def book_time(tenant: Tenant, person_id: str, ordinal: int, minutes: int) -> None:
+    company, account, day = tenant.company, tenant.account, date.fromordinal(ordinal)
+    if company.working(person_id, day) is None or absence_on(company, person_id, day):
+        return
+    member = account.people_by_workforce_id[person_id][0]
+    dice = Dice(company.seed, "timesheets", person_id, ordinal)
+    morning = 15 * dice.below(minutes // 15 + 1)
+    for share in filter(None, (morning, minutes - morning)):
+        entry = _book(account, dice, member, dice.pick(_KINDS), day, share)
+        if not dice.below(20):
+            at = tenant.clock.now + DAY - dice.below(6 * HOUR)
+            tenant.clock.schedule(at, "amend_time", entry.id, dice.below(3))
+
+
+def amend_time(tenant: Tenant, entry_id: int, choice: int) -> None:
+    account = tenant.account
+    entry = account.entry(entry_id)
+    if choice:
+        writes.update(account, entry, {"time_spent": entry.time_spent + 15 * choice}, [])
+    else:
+        writes.delete(account, entry)
+
+
+def close_month(tenant: Tenant) -> None:
+    """Lock last month, and correct the latest of its entries on an open date."""
+    account = tenant.account
+    last_day = account.today.replace(day=1) - timedelta(1)
+    if not account.is_locked(last_day):
+        account.locks.put(Lock("dates", last_day))
+    newest = account.store.counters.get(account.entries.name, 0)
+    for entry in filter(None, map(account.entries.get, range(newest, 0, -1))):
+        if entry.date <= last_day and not entry.deleted and not entry.correction:
+            _correct(account, entry)
+            return
+
+
+def book_every_kind(tenant: Tenant) -> None:
+    """So that a short history still shows each kind of entry."""
+    account = tenant.account
+    dice = Dice(tenant.company.seed, "every_kind")
+    member = dice.pick([m for m in account.people if m.workforce_id and not m.disabled])
+    booked = [_book(account, dice, member, kind, account.today, 45) for kind in _KINDS]
+    writes.delete(account, booked[0])
+    _correct(account, booked[1])
+
+
+def _correct(account: Account, entry: TimeEntry) -> None:
+    kept = ("person_id", "customer_id", "service_id", "effort_class_id", "description")
+    fields = {name: getattr(entry, name) for name in (*kept, *(f"{k}_id" for k in _KINDS))}
+    fields |= {"date": account.today, "time_spent": -15, "correction": True}
+    writes.create_from_fields(account, fields, {}, [])
+
+
+def _book(
+    account: Account, dice: Dice, member: Member, kind: str, day: date, minutes: int
+) -> TimeEntry:
+    fields: dict[str, Any] = {"person_id": member.id, "date": day, "time_spent": minutes}
+    if kind == "time_allocation":
+        allocation = dice.pick(
+            [a for a in account.time_allocations if a.is_open_to(member.organization_id)]
+        )
+        fields["time_allocation_id"] = allocation.id
+        if allocation.description_category != "hidden":
+            fields["description"] = dice.pick(_NOTES)
+        if allocation.customer_category != "none":
+            fields["customer_id"] = dice.pick(allocation.customer_ids or (5, 6))
+        if allocation.service_category != "none":
+            fields["service_id"] = dice.pick(allocation.service_ids or (1, 2, 3, 4))
+    else:
+        fields[f"{kind}_id"] = dice.between(1, len(account.targets[kind]))
+        fields["effort_class_id"] = dice.between(1, len(account.effort_classes))
+    return writes.create_from_fields(account, fields, {}, [])
