@@ -1,0 +1,35 @@
+"""Declares a control route once, for both the router and the OpenAPI document."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar, get_type_hints
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+SANDBOX = "/sandboxes/{name}"
+
+
+class Operation(NamedTuple):
+    """A handler's parameters say what it is given: `registry`, `sandbox`, `body`, `query`, or a
+    part of the path."""
+
+    method: str
+    path: str
+    status: int
+    handler: Callable[..., Any]
+    # For a body that the handler checks itself: the name of its schema.
+    body_schema: str | None
+
+    @property
+    def hints(self) -> dict[str, Any]:
+        return get_type_hints(self.handler)
+
+
+class Operations(list[Operation]):
+    def __call__(
+        self, method: str, path: str, status: int = 200, body_schema: str | None = None
+    ) -> Callable[[F], F]:
+        def declare(handler: F) -> F:
+            self.append(Operation(method, path, status, handler, body_schema))
+            return handler
+
+        return declare

@@ -1,0 +1,210 @@
+"""Control routes that only look."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import msgspec
+
+from mockserver.core import schemas
+from mockserver.core.instants import format_instant
+from mockserver.people_first.events import event_types, known_type, require_type, schema_address
+from mockserver.people_first.records import Person
+from mockserver.people_first.timelines import value_on
+from mockserver.sandbox import audit
+from mockserver.sandbox.actions import all_actions
+from mockserver.sandbox.outbox import Subscription
+from mockserver.sandbox.sandbox import Sandbox, tenant_of
+from mockserver.sandbox.settings import Settings
+from mockserver.scenario.registry import Registry
+from mockserver.time_entries.views import Views
+from mockserver.web.control import shapes
+from mockserver.web.control.operation import SANDBOX, Operations
+
+T = TypeVar("T")
+
+route = Operations()
+
+
+@route("GET", "/health")
+def health() -> shapes.Health:
+    """Whether the server is up. This route alone needs no control token."""
+    return shapes.Health()
+
+
+@route("GET", "/actions")
+def list_actions() -> dict[str, Any]:
+    """The JSON Schema of each action's arguments."""
+    return {name: action.schema() for name, action in all_actions().items()}
+
+
+@route("GET", "/event-types")
+def list_event_types() -> dict[str, Any]:
+    """The JSON Schema of each event type's data."""
+    return {name: schemas.load(schema_address(name)) for name in event_types()}
+
+
+@route("GET", "/sandboxes")
+def list_sandboxes(registry: Registry) -> shapes.SandboxList:
+    """Every sandbox."""
+    # Without their locks, so that one that is busy does not hold the list up.
+    tenants = registry.tenants.values()
+    return shapes.SandboxList([_summary(registry.sandbox(tenant)) for tenant in tenants])
+
+
+@route("GET", SANDBOX)
+def get_sandbox(sandbox: Sandbox) -> shapes.SandboxSummary:
+    """One sandbox."""
+    with tenant_of(sandbox).step():
+        return _summary(sandbox)
+
+
+@route("GET", f"{SANDBOX}/clock")
+def get_clock(sandbox: Sandbox) -> shapes.ClockState:
+    """The sandbox's time and speed."""
+    tenant = tenant_of(sandbox)
+    with tenant.step():
+        return shapes.ClockState(format_instant(tenant.clock.now), tenant.pace.speed)
+
+
+@route("GET", f"{SANDBOX}/settings")
+def get_settings(sandbox: Sandbox) -> Settings:
+    """The settings."""
+    return sandbox.settings
+
+
+@route("GET", f"{SANDBOX}/events")
+def list_events(sandbox: Sandbox, query: shapes.EventWindow) -> shapes.Rows:
+    """The truth: events in order of receipt, then those that are not yet visible."""
+    tenant = tenant_of(sandbox)
+    with tenant.step():
+        log, hidden = tenant.log, tenant.log.in_flight()
+        visible = len(log.bodies)
+        positions: Sequence[int] = range(log.size)
+        if query.type:
+            kind = query.type if query.type in log.by_type else require_type(query.type)
+            waiting = [visible + n for n, e in enumerate(hidden) if known_type(e.type) == kind]
+            positions = [*log.by_type.get(kind, ()), *waiting]
+        if query.state in ("visible", "hidden"):
+            positions = [p for p in positions if (p < visible) == (query.state == "visible")]
+        elif query.state:
+            wanted = query.state == "fetched"
+            positions = [p for p in positions if p < visible and log.fetched[p] == wanted]
+        if query.search:
+            needle = query.search.encode().lower()
+            bodies = log.bodies + [event.body for event in hidden]
+            positions = [p for p in positions if needle in bodies[p].lower()]
+
+        def show(position: int) -> dict[str, Any]:
+            if position >= visible:
+                return shapes.show_event(hidden[position - visible], visible=False, fetched=False)
+            event = log.event_at(position)
+            return shapes.show_event(event, visible=True, fetched=bool(log.fetched[position]))
+
+        return _window(positions, query, show)
+
+
+@route("GET", f"{SANDBOX}/missed")
+def explain_missed(sandbox: Sandbox, query: shapes.TypeFilter) -> shapes.Missed:
+    """The visible events that were never fetched, and why. `type` may be a comma list."""
+    tenant = tenant_of(sandbox)
+    wanted = {require_type(name) for name in query.type.split(",")} if query.type else set()
+    with tenant.step():
+        missed = audit.unfetched(tenant, wanted)
+        return shapes.Missed(len(missed), audit.report(tenant, missed))
+
+
+@route("GET", f"{SANDBOX}/people")
+def list_people(sandbox: Sandbox, query: shapes.PeopleWindow) -> shapes.Rows:
+    """The company's people, with their jobs."""
+    tenant, needle = tenant_of(sandbox), (query.search or "").casefold()
+    company = tenant.company
+
+    def show(person: Person) -> dict[str, Any]:
+        period, held = company.employment(person), company.occupancies_of[person.id]
+        current = [job for job in held if job.end_date is None] or held[-1:]
+        titles = [company.jobs[job.job_reference].titles for job in current]
+        record: dict[str, Any] = msgspec.to_builtins(person)
+        return record | {
+            "start_date": period.start_date,
+            "end_date": period.end_date,
+            "jobs": [value_on(timeline, company.today) for timeline in titles],
+            "time_entries_id": tenant.account.people_by_workforce_id[person.id][0].id,
+        }
+
+    with tenant.step():
+        everyone = company.roll["everyone"]
+        named = [p for p in everyone if needle in f"{p.name} {p.personal_reference}".casefold()]
+        return _window(named, query, show)
+
+
+@route("GET", f"{SANDBOX}/jobs")
+def list_jobs(sandbox: Sandbox, query: shapes.Window) -> shapes.Rows:
+    """The company's jobs."""
+    return _window(sandbox.people_first.jobs(), query, msgspec.to_builtins)
+
+
+@route("GET", f"{SANDBOX}/time-entries")
+def list_time_entries(sandbox: Sandbox, query: shapes.Window) -> shapes.Rows:
+    """Every time entry that has not been erased, archived and trashed ones included."""
+    tenant = tenant_of(sandbox)
+    with tenant.step():
+        return _window(list(tenant.account.entries), query, Views(tenant.account).entry)
+
+
+@route("GET", f"{SANDBOX}/webhooks")
+def list_webhooks(sandbox: Sandbox) -> shapes.WebhookList:
+    """The subscriptions."""
+    return shapes.WebhookList([show_webhook(subscription) for subscription in sandbox.webhooks])
+
+
+@route("GET", f"{SANDBOX}/deliveries")
+def list_deliveries(sandbox: Sandbox, query: shapes.Window) -> shapes.Rows:
+    """The delivery log, with each attempt."""
+    deliveries = sandbox.webhooks.deliveries()
+    return _window(deliveries, query, lambda d: msgspec.to_builtins(shapes.show_delivery(d)))
+
+
+@route("GET", f"{SANDBOX}/faults")
+def list_faults(sandbox: Sandbox, query: shapes.Window) -> shapes.Rows:
+    """The faults in force, with how often each has matched and struck."""
+    return _window(list(sandbox.faults), query, shapes.show_fault)
+
+
+@route("GET", f"{SANDBOX}/requests")
+def list_requests(sandbox: Sandbox, query: shapes.Window) -> shapes.Rows:
+    """The journal."""
+    return _window(list(sandbox.requests), query, shapes.show_request)
+
+
+def show_webhook(subscription: Subscription) -> shapes.WebhookView:
+    return msgspec.convert(subscription, shapes.WebhookView, from_attributes=True)
+
+
+def _summary(sandbox: Sandbox) -> shapes.SandboxSummary:
+    tenant = tenant_of(sandbox)
+    return shapes.SandboxSummary(
+        name=sandbox.name,
+        token=sandbox.token,
+        webhook_secret=sandbox.webhook_secret,
+        now=format_instant(tenant.clock.now),
+        speed=tenant.pace.speed,
+        scenario=tenant.origin.scenario.get("scenario"),
+        seed=sandbox.seed,
+        url=sandbox.url,
+        env={name: value for name, value in sandbox.env.items() if "CONTROL" not in name},
+        counts={
+            "events": tenant.log.size,
+            "people": len(tenant.company.people),
+            "time_entries": len(tenant.account.entries),
+            "deliveries": len(tenant.outbox.deliveries),
+            "faults": len(tenant.faults.table),
+            "requests": len(tenant.journal.requests),
+        },
+        errors=sandbox.errors,
+    )
+
+
+def _window(rows: Sequence[T], window: shapes.Window, show: Callable[[T], Any]) -> shapes.Rows:
+    ordered = rows[::-1] if window.newest_first else rows
+    chosen = ordered[window.offset : window.offset + window.limit]
+    return shapes.Rows(len(rows), [show(row) for row in chosen])
