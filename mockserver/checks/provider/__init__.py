@@ -1,0 +1,100 @@
+"""Holds a server, the mock or a real tenant, to the documents and to our assumptions."""
+
+import time
+from collections.abc import Callable, Iterable
+from typing import Any, Literal
+
+import msgspec
+
+from mockserver.checks.provider import entries, stream, writing
+from mockserver.checks.provider.client import BrokenPromiseError, Client
+from mockserver.checks.provider.findings import Seen
+from mockserver.checks.results import OnResult, Report, Result, Status, choose, command_line
+from mockserver.core.durations import Duration, parse_duration
+from mockserver.core.instants import SECOND
+
+_CONTRACTS: dict[str, Callable[[Any], str]] = {
+    **stream.CONTRACTS,
+    **entries.CONTRACTS,
+    **writing.CONTRACTS,
+}
+_ASSUMPTIONS: dict[str, tuple[str, Callable[[Any], Seen]]] = {
+    **stream.ASSUMPTIONS,
+    **entries.ASSUMPTIONS,
+    **writing.ASSUMPTIONS,
+}
+PROVIDER_CHECKS = (*_CONTRACTS, *_ASSUMPTIONS)
+WRITING_CHECKS = (*writing.CONTRACTS, *writing.ASSUMPTIONS)
+
+
+def check_provider(
+    url: str,
+    *,
+    tenant: str = "demo",
+    token: str = "demo-token",
+    time_entries_url: str | None = None,
+    account: str | None = None,
+    time_entries_token: str | None = None,
+    api: Literal["people-first", "time-entries", "both"] = "both",
+    write: bool = False,
+    pace: Duration | None = None,
+    hazards: Iterable[str] = (),
+    skip: Iterable[str] = (),
+    strict: bool = False,
+    on_result: OnResult | None = None,
+) -> Report:
+    """Reads only, unless `write`. `pace` is the pause before each request: 250 ms off loopback."""
+    pause = None if pace is None else parse_duration(pace) / SECOND
+    root = url.rstrip("/").removesuffix("/api/v1").removesuffix("/v1")
+    stream_headers = {"Authorization": f"Bearer {token}", "TenantCode": tenant}
+    entry_headers = {
+        "Authorization": f"Bearer {time_entries_token or token}",
+        "X-Xurrent-Account": account or tenant,
+    }
+    servers = {
+        "stream": stream.Stream(Client(f"{root}/api/v1", stream_headers, pause)),
+        "entries": entries.Entries(Client(time_entries_url or f"{root}/v1", entry_headers, pause)),
+    }
+    unwanted = {"people-first": "entries", "time-entries": "stream", "both": "none"}[api]
+    results, settings = [], dict[str, Any]()
+    for name in choose([n for n in PROVIDER_CHECKS if not n.startswith(unwanted)], hazards, skip):
+        started, level = time.monotonic(), "contract" if name in _CONTRACTS else "assumption"
+        status: Status = "skipped"
+        summary = "it writes, so it needs --write"
+        if write or name not in WRITING_CHECKS:
+            status, summary = _run(name, servers[name.partition("-")[0]], settings)
+        replay = command_line(
+            *("check", "provider", url),
+            hazard=name,
+            tenant=tenant,
+            time_entries_url=time_entries_url,
+            account=account,
+            write=name in WRITING_CHECKS,
+            strict=level == "assumption",
+        )
+        elapsed = round(time.monotonic() - started, 3)
+        results.append(Result(name, level, status, summary, (), replay, elapsed))
+        if on_result:
+            on_result(results[-1])
+    line = f"settings: {msgspec.json.format(msgspec.json.encode(settings), indent=0).decode()}"
+    notes = (f"To make the mock match this server, put this in a scenario file:\n  {line}",)
+    return Report("provider", tuple(results), strict, notes if settings else (), settings)
+
+
+def _run(name: str, server: Any, settings: dict[str, Any]) -> tuple[Status, str]:
+    try:
+        if name in _CONTRACTS:
+            return "passed", _CONTRACTS[name](server)
+        claim, probe = _ASSUMPTIONS[name]
+        seen = probe(server)
+    except BrokenPromiseError as error:
+        return "failed", str(error)
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        # The error's own text could quote a personal value.
+        return "failed", f"an answer does not have the documented shape ({type(error).__name__})"
+    settings |= seen.settings
+    if seen.holds is None:
+        return "skipped", f"this server's data cannot show whether {claim}"
+    if seen.holds:
+        return "passed", f"as assumed, {claim}"
+    return "failed", f"the mock assumes that {claim}, and this server differs"

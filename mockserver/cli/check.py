@@ -1,0 +1,116 @@
+"""`check consumer`, `writer`, `receiver` and `provider`."""
+
+import os
+import shlex
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from mockserver import checks
+from mockserver.cli.options import F, allow_webhook_host, option, together
+from mockserver.cli.reporting import finish, report_options, show_progress
+from mockserver.core.errors import InputError
+from mockserver.people_first.signing import DEMO_SECRET
+
+_TAKES_A_COMMAND = {"allow_interspersed_args": False}
+
+
+def _check_options(command: F) -> F:
+    return together(
+        option("--hazard", "hazards", metavar="NAME", multiple=True, help="Run only this one."),
+        option("--skip", metavar="NAME", multiple=True, help="Leave this one out."),
+        report_options,
+    )(command)
+
+
+def _trial_options(timeout: str, what: str) -> Callable[[F], F]:
+    return together(
+        option("--seed", type=int, default=1, help="The same seed gives the same events."),
+        option("--timeout", metavar="DURATION", default=timeout, help=f"The limit for one {what}."),
+    )
+
+
+@click.group()
+def check() -> None:
+    """Find out whether an integration loses or repeats events, and why."""
+
+
+@check.command(context_settings=_TAKES_A_COMMAND)
+@option("--event-types", metavar="TYPE,...", multiple=True, help="The types that it wants.")
+@option("--max-lag", metavar="DURATION", help="The longest lag.  [default: 2m; 1s in real time]")
+@option("--real-time", is_flag=True, help="Keep to the wall clock, and really wait.")
+@_trial_options("30s", "run")
+@_check_options
+@click.argument("command", nargs=-1, required=True)
+def consumer(command: tuple[str, ...], as_json: bool, junit: Path | None, **options: Any) -> None:
+    """COMMAND polls once, and prints the id of each event that it has processed."""
+    finish(checks.check_consumer(command, on_result=show_progress, **options), as_json, junit)
+
+
+@check.command(context_settings=_TAKES_A_COMMAND)
+@option("--scenario", metavar="NAME|FILE", help="Whatever else it needs to find in the sandbox.")
+@_trial_options("30s", "run")
+@_check_options
+@click.argument("command", nargs=-1, required=True)
+def writer(command: tuple[str, ...], as_json: bool, junit: Path | None, **options: Any) -> None:
+    """COMMAND syncs once, writing time entries."""
+    finish(checks.check_writer(command, on_result=show_progress, **options), as_json, junit)
+
+
+@check.command()
+@click.argument("url")
+@click.option(
+    "--secret",
+    envvar=["MOCKSERVER_SECRET", "PEOPLE_FIRST_WEBHOOK_SECRET"],
+    default=DEMO_SECRET,
+    help="The receiver's secret, in base64. By default the demo's.",
+)
+@option("--processed", metavar="COMMAND", help="Prints the bodies that it has acted on.")
+@option("--event-types", metavar="TYPE,...", multiple=True, help="The types that it acts on.")
+@allow_webhook_host
+@_trial_options("10s", "answer")
+@_check_options
+def receiver(
+    url: str,
+    processed: str | None,
+    allow_webhook_host: tuple[str, ...],
+    as_json: bool,
+    junit: Path | None,
+    **options: Any,
+) -> None:
+    """URL takes signed webhooks. The signature scheme is observed, not confirmed by MHR."""
+    try:
+        lister = shlex.split(processed, posix=os.name != "nt") if processed else None
+    except ValueError as error:
+        raise InputError(f"--processed is not a command: {error}.") from None
+    report = checks.check_receiver(
+        url,
+        processed=lister,
+        allowed_webhook_hosts=allow_webhook_host,
+        on_result=show_progress,
+        **options,
+    )
+    finish(report, as_json, junit)
+
+
+def _credential(flag: str, variable: str, default: str | None = None) -> Callable[[F], F]:
+    own = f"MOCKSERVER_{flag[2:].replace('-', '_').upper()}"
+    return click.option(flag, envvar=[own, variable], default=default, help=f"Or set {variable}.")
+
+
+@check.command()
+@click.argument("url")
+@option("--api", type=click.Choice(["people-first", "time-entries", "both"]), default="both")
+@_credential("--tenant", "PEOPLE_FIRST_TENANT", "demo")
+@_credential("--token", "PEOPLE_FIRST_TOKEN", "demo-token")
+@option("--time-entries-url", metavar="URL", help="Ends in /v1.  [default: URL/v1]")
+@_credential("--account", "TIME_ENTRIES_ACCOUNT")
+@_credential("--time-entries-token", "TIME_ENTRIES_TOKEN")
+@click.option("--write", is_flag=True, help="Also create a few time entries, and delete them.")
+@option("--pace", metavar="DURATION", help="Between requests.  [default: 250ms; 0 on loopback]")
+@_check_options
+def provider(url: str, as_json: bool, junit: Path | None, **options: Any) -> None:
+    """URL is the mock or your own tenant, held to the documents and to our assumptions."""
+    finish(checks.check_provider(url, on_result=show_progress, **options), as_json, junit)

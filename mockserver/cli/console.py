@@ -1,0 +1,71 @@
+"""What a running server shows on standard error."""
+
+import sys
+import threading
+import time
+from typing import Any
+
+import click
+
+from mockserver.core.errors import printable
+from mockserver.sandbox.host import Observer
+from mockserver.sandbox.journal import Request
+
+_WARNINGS_REMEMBERED = 1000
+_QUIET_SECONDS = 1.0
+
+
+class Console(Observer):
+    def __init__(self, *, shows_requests: bool) -> None:
+        self._shows_requests = shows_requests
+        self._warned: set[str] = set()
+        self._lock = threading.Lock()
+        self._started: dict[str, float] = {}
+        self._tasks: dict[str, Any] = {}
+        self._bars: Any = None
+
+    def request(self, sandbox_name: str | None, request: Request) -> None:
+        if self._shows_requests:
+            click.echo(f"{sandbox_name or '-'} {request}", err=True)
+        for warning in request.warnings:
+            self.warning(warning)
+
+    def warning(self, text: str) -> None:
+        if text not in self._warned and len(self._warned) < _WARNINGS_REMEMBERED:
+            self._warned.add(text)
+            click.secho(f"Warning: {printable(text)}", fg="yellow", err=True)
+
+    def error(self, text: str) -> None:
+        click.secho("\n".join(map(printable, f"Error: {text}".split("\n"))), fg="red", err=True)
+
+    def progress(self, sandbox_name: str, fraction: float) -> None:
+        """Silent for the first second, which is all that most histories need."""
+        with self._lock:
+            started = self._started.setdefault(sandbox_name, time.monotonic())
+            if sandbox_name in self._tasks or time.monotonic() - started > _QUIET_SECONDS:
+                self._show(sandbox_name, fraction)
+            if fraction >= 1:
+                del self._started[sandbox_name]
+
+    def _show(self, name: str, fraction: float) -> None:
+        if not sys.stderr.isatty():
+            tenth = int(fraction * 10)
+            if self._tasks.get(name) != tenth:
+                click.echo(f'Simulating "{name}": {tenth * 10}%', err=True)
+            self._tasks[name] = tenth
+        else:
+            if self._bars is None:
+                from rich.console import Console as Terminal
+                from rich.progress import Progress
+
+                self._bars = Progress(console=Terminal(stderr=True), transient=True)
+            if name not in self._tasks:
+                self._bars.start()
+                self._tasks[name] = self._bars.add_task(f'Simulating "{name}"', total=1)
+            self._bars.update(self._tasks[name], completed=fraction)
+            if fraction >= 1:
+                self._bars.remove_task(self._tasks[name])
+                if len(self._tasks) == 1:
+                    self._bars.stop()
+        if fraction >= 1:
+            del self._tasks[name]

@@ -1,0 +1,96 @@
+"""`generate`: a scenario's data, without a server."""
+
+import csv
+import io
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
+from pathlib import Path
+from typing import IO, Any
+
+import click
+import msgspec
+
+from mockserver.cli.console import Console
+from mockserver.cli.options import FILE, option, scenario_options
+from mockserver.cli.wanted import Wanted
+from mockserver.core.errors import InputError
+from mockserver.sandbox.sandbox import Sandbox, tenant_of
+from mockserver.scenario.registry import offline_sandbox
+from mockserver.time_entries.views import Views
+
+_STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n")
+
+
+@click.command()
+@scenario_options
+@option("--format", "form", type=click.Choice(["jsonl", "json", "csv"]), default="jsonl")
+@option(
+    "--data",
+    type=click.Choice(["events", "webhooks", "time-entries"]),
+    default="events",
+    help="Stream events, webhook bodies or time entries.",
+)
+@option("--event-type", metavar="TYPE", multiple=True, help="Only events of this type.")
+@option("--output", "-o", type=FILE, help="Write here, not to standard output.")
+def generate(
+    form: str, data: str, event_type: tuple[str, ...], output: Path | None, **options: Any
+) -> None:
+    """Print a scenario's history: what the APIs would serve at its `now`."""
+    wanted = Wanted(options, speed=0)
+    sandbox = offline_sandbox(wanted.scenario, wanted.captured, Console(shows_requests=False))
+    records = _records(sandbox, data, event_type)
+    try:
+        destination = output.open("wb") if output else nullcontext(sys.stdout.buffer)
+    except OSError as error:
+        raise InputError(f"{output}: cannot be written: {error.strerror}.") from None
+    with destination as stream:
+        if form == "csv":
+            # Excel reads a file without the mark as a legacy code page.
+            _write_csv(records, stream, "utf-8-sig" if output else "utf-8")
+        elif form == "jsonl":
+            stream.writelines(record + b"\n" for record in records)
+        else:
+            stream.write(b"[")
+            stream.writelines((b",\n" if n else b"\n") + r for n, r in enumerate(records))
+            stream.write(b"\n]\n")
+
+
+def _records(sandbox: Sandbox, data: str, event_types: tuple[str, ...]) -> list[bytes]:
+    tenant = tenant_of(sandbox)
+    if data == "time-entries":
+        views = Views(tenant.account)
+        return [msgspec.json.encode(views.entry(entry)) for entry in tenant.account.entries]
+    events = [
+        e for e in sandbox.people_first.events(*event_types) if e.received <= tenant.clock.now
+    ]
+    return [event.body if data == "events" else event.webhook_body() for event in events]
+
+
+def _write_csv(records: list[bytes], stream: IO[bytes], encoding: str) -> None:
+    columns = list({name: None for row in _rows(records) for name in row})
+    text = io.TextIOWrapper(stream, encoding=encoding, newline="")
+    writer = csv.writer(text)
+    writer.writerow(map(_cell, columns))
+    writer.writerows([_cell(row.get(name)) for name in columns] for row in _rows(records))
+    text.detach()
+
+
+def _rows(records: Iterable[bytes]) -> Iterator[dict[str, Any]]:
+    """Each object becomes columns such as `eventData.firstName`."""
+    for record in records:
+        row: dict[str, Any] = {}
+        for name, value in msgspec.json.decode(record).items():
+            if isinstance(value, dict):
+                row |= {f"{name}.{key}": item for key, item in value.items()}
+            elif value is not None:
+                row[name] = value
+        yield row
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):
+        is_number = value.removeprefix("-").replace(".", "", 1).isdigit()
+        is_formula = value.lstrip(" ").startswith(_STARTS_A_FORMULA) and not is_number
+        return f"'{value}" if is_formula else value
+    return "" if value is None else msgspec.json.encode(value).decode()

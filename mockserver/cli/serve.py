@@ -1,0 +1,164 @@
+"""`serve` and `run`."""
+
+import gc
+import os
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+from urllib.parse import quote_plus
+
+import click
+
+from mockserver.cli.console import Console
+from mockserver.cli.options import FILE, F, allow_webhook_host, option, scenario_options, together
+from mockserver.cli.wanted import NAME, Wanted
+from mockserver.core.errors import InputError, counted, quote
+from mockserver.core.instants import format_instant
+from mockserver.sandbox.sandbox import Sandbox, tenant_of
+from mockserver.sandbox.targets import check_target
+from mockserver.sandbox.tenant import Tenant
+from mockserver.scenario.document import check_size
+from mockserver.server.service import Service
+from mockserver.web.options import DEFAULT_PORT, ServerOptions
+
+_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+def _serve_options(port: int) -> Callable[[F], F]:
+    return together(
+        scenario_options,
+        option("--speed", type=click.FloatRange(0), help="Sandbox seconds to a real second."),
+        option("--webhook", metavar="URL", multiple=True, help="Send every new event here."),
+        allow_webhook_host,
+        option("--state", type=FILE, help="Keep everything in this SQLite file."),
+        option("--strict/--no-strict", default=None, help="Answer 400 in place of a warning."),
+        option("--no-auth/--auth", "no_auth", default=None, help="Need no token or tenant."),
+        option("--host", default="127.0.0.1", help="The address to listen on."),
+        option("--port", type=click.IntRange(0, 65535), default=port, help="0 picks a free one."),
+        option("--public-url", metavar="URL", help="The base of absolute links."),
+        option("--cors-origin", metavar="ORIGIN", multiple=True, help="Let a site call the APIs."),
+        option("--control-token", metavar="TOKEN", help="Require this token under /_mock."),
+        option("--ssl-certfile", type=FILE, help="Serve HTTPS with this certificate."),
+        option("--ssl-keyfile", type=FILE, help="The certificate's key."),
+        option("--verbose", is_flag=True, help="Show each request, even off a terminal."),
+    )
+
+
+@click.command()
+@_serve_options(DEFAULT_PORT)
+def serve(**options: Any) -> None:
+    """Serve both APIs from a simulated company, until Ctrl-C."""
+    stop = threading.Event()
+    with _serving(options, options["verbose"] or sys.stderr.isatty()) as sandbox:
+        for number in _SIGNALS:
+            signal.signal(number, lambda *_: stop.set())
+        _announce(sandbox)
+        while not stop.wait(0.5):  # On Windows, a wait without a limit never hears Ctrl-C.
+            pass
+
+
+@click.command(context_settings={"allow_interspersed_args": False})
+@_serve_options(0)
+@click.argument("command", nargs=-1, required=True)
+def run(command: tuple[str, ...], **options: Any) -> None:
+    """Run COMMAND with a server for its lifetime, and pass on its exit code."""
+    program = shutil.which(command[0])
+    if program is None:
+        raise InputError(f"the command {quote(command[0])} was not found, or is not executable.")
+    with _serving(options, options["verbose"]) as sandbox:
+        try:
+            child = subprocess.Popen([program, *command[1:]], env=os.environ | sandbox.env)
+        except OSError as error:
+            raise InputError(f"cannot start {quote(command[0])}: {error.strerror}.") from None
+        # A terminal gives Ctrl-C to the child itself, and twice can mean "skip the clean-up".
+        is_attached = sys.stdin is not None and sys.stdin.isatty()
+        signal.signal(signal.SIGTERM, lambda *_: child.terminate())
+        signal.signal(signal.SIGINT, lambda n, _: None if is_attached else child.send_signal(n))
+        code = child.wait()
+    sys.exit(code if code >= 0 else 128 - code)
+
+
+@contextmanager
+def _serving(options: Mapping[str, Any], shows_requests: bool) -> Iterator[Sandbox]:
+    service = Service(
+        ServerOptions(
+            host=options["host"],
+            port=options["port"],
+            public_url=options["public_url"],
+            state=options["state"],
+            allowed_webhook_hosts=options["allow_webhook_host"],
+            cors_origins=options["cors_origin"],
+            control_token=options["control_token"],
+            ssl_certfile=options["ssl_certfile"],
+            ssl_keyfile=options["ssl_keyfile"],
+        ),
+        Console(shows_requests=shows_requests),
+    )
+    try:
+        listener = service.bind()
+        sandbox = _open_sandbox(service, options)
+        # What exists by now lives as long as the server, so the collector need not revisit it.
+        gc.freeze()
+        listener.start()
+        yield sandbox
+    finally:
+        service.close()
+
+
+def _open_sandbox(service: Service, options: Mapping[str, Any]) -> Sandbox:
+    auth = None if options["no_auth"] is None else not options["no_auth"]
+    flags = {"strict": options["strict"], "auth": auth}
+    settings = {name: value for name, value in flags.items() if value is not None}
+    wanted = Wanted(options, speed=options["speed"], settings=settings, webhooks=options["webhook"])
+    check_size(wanted.scenario)
+    for webhook in wanted.scenario.webhooks:
+        check_target(webhook.url, options["allow_webhook_host"])
+
+    def accept(tenants: list[Tenant]) -> None:
+        for tenant in tenants:
+            if tenant.name == NAME:
+                wanted.require_agreement(tenant.origin, str(options["state"]))
+
+    service.open_state(accept)
+    if NAME not in service.registry.tenants:
+        return service.registry.create(wanted.scenario, NAME, wanted.captured)
+    # These options say how to run, not what the history is, so they apply to a saved sandbox too.
+    sandbox = service.registry.get(NAME)
+    if settings:
+        sandbox.configure(**settings)
+    if options["speed"] is not None:
+        sandbox.clock.set_speed(options["speed"])
+    subscribed = {subscription.url for subscription in sandbox.webhooks}
+    for url in options["webhook"]:
+        if url not in subscribed:
+            sandbox.webhooks.subscribe(url)
+    return sandbox
+
+
+def _announce(sandbox: Sandbox) -> None:
+    tenant = tenant_of(sandbox)
+    token, speed = tenant.host.control_token, sandbox.clock.speed
+    pace = "standing still" if not speed else "running" if speed == 1 else f"running at {speed:g}x"
+    headers = f'-H "Authorization: Bearer {sandbox.token}" -H "TenantCode: {sandbox.name}"'
+    hidden = tenant.log.size - len(tenant.log.bodies)
+    lines = [
+        sandbox.url,
+        f"curl {headers} {shlex.quote(f'{sandbox.url}/api/v1/rtpi/eventstream')}",
+        "",
+        f'Sandbox "{sandbox.name}": {counted(len(tenant.company.people), "person", "people")}, '
+        f"{counted(tenant.log.size, 'event')}{f' ({hidden:,} not yet visible)' if hidden else ''}, "
+        f"{counted(len(tenant.account.entries), 'time entry', 'time entries')}.",
+        f"Clock: {format_instant(tenant.clock.now)}, {pace}.",
+        f"Dashboard: {sandbox.url}/_mock/" + (f"?token={quote_plus(token)}" if token else ""),
+    ]
+    if token:
+        lines.append(f"Control token: {token}")
+    if not sandbox.settings.auth:
+        lines.append("Authentication is off.")
+    click.echo("\n".join(lines))

@@ -1,0 +1,39 @@
+"""`validate`: captured payloads against the schemas."""
+
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+
+import click
+
+from mockserver.checks.results import Report, Result, command_line
+from mockserver.checks.validate import results_of, validate_file
+from mockserver.cli.reporting import finish, report_options, show_progress
+from mockserver.core.errors import MockError
+from mockserver.core.text_files import open_binary
+
+
+@click.command()
+@click.argument("names", nargs=-1, metavar="[FILE]...")
+@report_options
+def validate(names: tuple[str, ...], strict: bool, as_json: bool, junit: Path | None) -> None:
+    """Check pages, events, webhook bodies and time entries. Without FILE, reads standard input."""
+    results: list[Result] = []
+    is_unreadable = False
+    for name in names or ("-",):
+        label, replay = "standard input" if name == "-" else name, command_line("validate", name)
+        try:
+            with nullcontext(sys.stdin.buffer) if name == "-" else open_binary(Path(name)) as file:
+                found = results_of(label, validate_file(file, label, _show_count), replay)
+        except MockError as error:
+            found = [Result(label, "contract", "failed", "cannot be read", (str(error),), replay)]
+            is_unreadable = True
+        for result in found:
+            show_progress(result)
+        results += found
+    finish(Report("validate", tuple(results), strict), as_json, junit, 2 if is_unreadable else 1)
+
+
+def _show_count(records: int) -> None:
+    if sys.stderr.isatty():
+        click.echo(f"{records:,} records\r", err=True, nl=False)

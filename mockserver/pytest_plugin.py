@@ -1,0 +1,121 @@
+"""Fixtures for pytest. It loads this module in every run, so the rest is imported on first use."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Generator, Iterator
+from typing import TYPE_CHECKING, Any
+
+import pytest
+
+if TYPE_CHECKING:
+    from mockserver import MockServer, Sandbox, WebhookInbox
+
+_LINES_SHOWN = 15
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.getgroup("mockserver").addoption(
+        "--mockserver-seed", type=int, metavar="N", help="use this seed for every mock_sandbox"
+    )
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    config.addinivalue_line(
+        "markers", "mockserver(scenario='empty', **keys): the scenario of this test's mock_sandbox"
+    )
+
+
+@pytest.fixture(scope="session")
+def mock_server() -> Iterator[MockServer]:
+    """A server on a free port: one for each worker, started on first use."""
+    from mockserver import MockServer
+
+    with MockServer() as server:
+        yield server
+
+
+@pytest.fixture
+def mock_sandbox(mock_server: MockServer, request: pytest.FixtureRequest) -> Iterator[Sandbox]:
+    """A fresh sandbox with a standing clock: empty, unless the mockserver marker says otherwise."""
+    from mockserver.scenario import files
+    from mockserver.scenario.document import FIXED_NOW
+
+    options: dict[str, Any] = {}
+    for marker in reversed(list(request.node.iter_markers("mockserver"))):
+        options |= dict(zip(["scenario"], marker.args, strict=False)) | dict(marker.kwargs)
+    if (seed := request.config.getoption("--mockserver-seed")) is not None:
+        options["seed"] = seed
+    scenario = options.pop("scenario", "empty")
+    if scenario not in files.built_in_names() and (request.path.parent / scenario).is_file():
+        scenario = request.path.parent / scenario
+    options.setdefault("now", files.load(scenario).now or FIXED_NOW)
+    with mock_server.sandbox(scenario, **options) as sandbox:
+        yield sandbox
+
+
+@pytest.fixture
+def mock_env(mock_sandbox: Sandbox, monkeypatch: pytest.MonkeyPatch) -> dict[str, str]:
+    """Sets PEOPLE_FIRST_URL and the other variables for this test, and returns them."""
+    for name, value in mock_sandbox.env.items():
+        monkeypatch.setenv(name, value)
+    return mock_sandbox.env
+
+
+@pytest.fixture
+def webhook_inbox(mock_sandbox: Sandbox) -> WebhookInbox:
+    """A receiver, subscribed to every event type, that collects and verifies."""
+    from mockserver import WebhookInbox
+
+    return WebhookInbox(mock_sandbox)
+
+
+def _sandboxes(item: pytest.Item) -> list[Sandbox]:
+    server: Any = getattr(item, "funcargs", {}).get("mock_server")
+    # Another plugin, or a conftest, may have a fixture of the same name.
+    is_ours = type(server).__module__.startswith("mockserver.")
+    return list(server.sandboxes.values()) if is_ours else []
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item: pytest.Item) -> Generator[None, object, object]:
+    """Here and not in a fixture's teardown, so that it is the test that fails or warns."""
+    __tracebackhide__ = True
+    outcome = yield
+    for sandbox in _sandboxes(item):
+        from mockserver import FidelityWarning
+        from mockserver.sandbox.sandbox import tenant_of
+
+        errors, texts = tenant_of(sandbox).take_news()
+        if errors:
+            pytest.fail("Inside the mock server: " + "\n".join(errors), pytrace=False)
+        for text in texts:
+            warnings.warn_explicit(
+                text, FidelityWarning, str(item.path), (item.location[1] or 0) + 1
+            )
+    return outcome
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(
+    item: pytest.Item, call: pytest.CallInfo[None]
+) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+    report = yield
+    if report.failed and call.when == "call":
+        for sandbox in _sandboxes(item)[-3:]:
+            report.sections.append((f"mockserver {sandbox.name}", _story(sandbox)))
+    return report
+
+
+def _story(sandbox: Sandbox) -> str:
+    lines = [f"seed {sandbox.seed} (replay with --mockserver-seed {sandbox.seed})"]
+    lines.append(f"clock {sandbox.clock.now:%Y-%m-%dT%H:%M:%SZ}")
+    for title, items in (
+        ("requests", list(sandbox.requests)),
+        ("deliveries", sandbox.webhooks.deliveries()),
+        ("errors", sandbox.errors),
+    ):
+        if items or title == "requests":
+            lines.append(f"last {title} ({min(len(items), _LINES_SHOWN)} of {len(items)}):")
+            lines += [f"  {item}" for item in items[-_LINES_SHOWN:]]
+    return "\n".join(lines)

@@ -1,0 +1,70 @@
+"""Sequences of actions, each tried on a scratch company and kept only if it is accepted."""
+
+from contextlib import suppress
+from typing import Any
+
+from hypothesis import strategies as st
+
+from mockserver.core.errors import MockError
+from mockserver.core.instants import format_instant
+from mockserver.people_first.company import Company
+from mockserver.sandbox.actions import all_actions
+from mockserver.sandbox.performing import perform
+from mockserver.sandbox.sandbox import tenant_of
+from mockserver.scenario.document import FIXED_NOW, Scenario, ScenarioOptions
+from mockserver.scenario.registry import offline_sandbox
+from mockserver.strategies import values
+
+_PAUSES = st.sampled_from(["1m", "0s", "8h", "1d", "9d"])
+_NEAR_DAYS = st.integers(-60, 60).map(lambda days: f"{days}d")
+_NAMES = values.texts(80).filter(str.strip)
+# By argument name. Actions invent whatever else they need.
+_ARGUMENTS: dict[str, st.SearchStrategy[Any]] = {
+    "first_name": _NAMES,
+    "last_name": _NAMES,
+    "rate_of_pay": st.integers(1, 200_000),
+    "contractual_hours": st.sampled_from([37.5, 20, 0]),
+    "effective_date": _NEAR_DAYS,
+    "employment_start_date": _NEAR_DAYS,
+    "occupancy_start_date": _NEAR_DAYS,
+    "absence_type": st.sampled_from(["Leave", "Sickness", "Other", "Family"]),
+    "start_time": st.integers(9, 99).map(lambda hours: f"-{hours}h"),
+    "end_time": st.integers(1, 8).map(lambda hours: f"-{hours}h"),
+    "break_minutes": st.integers(0, 60),
+    "lag": st.sampled_from(["0s", "20s", "2m"]),
+}
+
+
+@st.composite
+def histories(draw: st.DrawFn, max_steps: int = 25) -> ScenarioOptions:
+    """Scenarios whose steps can all happen: `with server.sandbox(**history) as sandbox:`."""
+    sandbox = offline_sandbox(Scenario(now=FIXED_NOW))
+    tenant, steps = tenant_of(sandbox), list[dict[str, Any]]()
+
+    def attempt(name: str, arguments: dict[str, Any]) -> None:
+        with suppress(MockError):
+            perform(tenant, all_actions()[name], (), arguments)
+            steps.append({"at": format_instant(tenant.clock.now), "do": name, **arguments})
+
+    attempt("hire", {"start_date": "-90d"})
+    for name, arguments, who, pause in draw(st.lists(_moves(), max_size=max_steps - 1)):
+        sandbox.clock.advance(pause)
+        everyone = tenant.company.roll["everyone"]
+        if name != "hire" and everyone:
+            arguments = {"person": everyone[who % len(everyone)].personal_reference, **arguments}
+        attempt(name, arguments)
+    # By then every event has been received.
+    sandbox.clock.advance("2m")
+    return ScenarioOptions(seed=sandbox.seed, now=format_instant(tenant.clock.now), steps=steps)
+
+
+def _moves() -> st.SearchStrategy[tuple[str, dict[str, Any], int, str]]:
+    moves = []
+    for name, action in all_actions().items():
+        takes = action.parameters
+        if action.acts_on is Company and name != "emit" and (name == "hire" or "person" in takes):
+            drawn = {key: strategy for key, strategy in _ARGUMENTS.items() if key in takes}
+            required = {key: drawn.pop(key) for key in list(drawn) if takes[key].required}
+            arguments = st.fixed_dictionaries(required, optional=drawn)
+            moves.append(st.tuples(st.just(name), arguments, st.integers(0, 4), _PAUSES))
+    return st.one_of(moves)
