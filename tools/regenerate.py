@@ -1,0 +1,38 @@
+"""Rewrites every generated file. With --check, only names those that are stale."""
+
+import json
+import sys
+from pathlib import Path
+
+from references import actions_page, events_page, settings_page
+from samples import samples
+
+from mockserver.scenario.schema import scenario_schema
+
+ROOT = Path(__file__).parent.parent
+SAMPLES = ROOT / "fixtures" / "samples"
+
+
+def main() -> int:
+    wanted = {SAMPLES / name: content for name, content in samples()} | {
+        ROOT / "docs" / "events.md": events_page(),
+        ROOT / "docs" / "actions.md": actions_page(),
+        ROOT / "docs" / "settings.md": settings_page(),
+        ROOT / "schemas" / "scenario.json": f"{json.dumps(scenario_schema(), indent=1)}\n".encode(),
+    }
+    stale = [p for p, content in wanted.items() if not p.exists() or p.read_bytes() != content]
+    stray = [path for path in SAMPLES.rglob("*") if path.is_file() and path not in wanted]
+    if "--check" in sys.argv:
+        for path in stale + stray:
+            print(f"{path.relative_to(ROOT)} is stale. Run `make generate`.")
+        return bool(stale or stray)
+    for path in stray:
+        path.unlink()
+    for path in stale:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(wanted[path])
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
