@@ -47,7 +47,7 @@ def mock_sandbox(mock_server: MockServer, request: pytest.FixtureRequest) -> Ite
     if (seed := request.config.getoption("--mockserver-seed")) is not None:
         options["seed"] = seed
     scenario = options.pop("scenario", "empty")
-    if scenario not in files.built_in_names() and (request.path.parent / scenario).is_file():
+    if not files.is_built_in(scenario) and (request.path.parent / scenario).is_file():
         scenario = request.path.parent / scenario
     options.setdefault("now", files.load(scenario).now or FIXED_NOW)
     with mock_server.sandbox(scenario, **options) as sandbox:

@@ -14,11 +14,12 @@ SAMPLES = ROOT / "fixtures" / "samples"
 
 
 def main() -> int:
+    scenario = json.dumps(scenario_schema(for_editors=True), indent=1)
     wanted = {SAMPLES / name: content for name, content in samples()} | {
         ROOT / "docs" / "events.md": events_page(),
         ROOT / "docs" / "actions.md": actions_page(),
         ROOT / "docs" / "settings.md": settings_page(),
-        ROOT / "schemas" / "scenario.json": f"{json.dumps(scenario_schema(), indent=1)}\n".encode(),
+        ROOT / "schemas" / "scenario.json": f"{scenario}\n".encode(),
     }
     stale = [p for p, content in wanted.items() if not p.exists() or p.read_bytes() != content]
     stray = [path for path in SAMPLES.rglob("*") if path.is_file() and path not in wanted]

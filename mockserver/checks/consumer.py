@@ -144,7 +144,7 @@ def _judge(play: Rehearsal, hazard: Hazard, types: Sequence[str]) -> tuple[list[
     total = counted(len(positions), "event")
 
     findings = []
-    if not counts:
+    if not counts and any(log.fetched[position] for position in lost):
         hint = "Print the id of each event that you process, one to a line."
         findings.append(Finding(f"none of {total} was reported as processed", [hint]))
     elif lost:

@@ -1,16 +1,14 @@
 """Whether a webhook receiver takes what it should, refuses what it should, and acts once."""
 
 import asyncio
+import json
 import shlex
 import time
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
-
-import msgspec
 
 from mockserver.checks import subject
 from mockserver.checks.receiver_hazards import RECEIVER_HAZARDS, Sender, Shot, Volleys
@@ -138,18 +136,14 @@ def _judge_statuses(answers: list[tuple[Shot, "Outcome"]], advice: str) -> list[
 def _judge_effects(
     lister: subject.Subject, shots: list[Shot], types: Sequence[str], advice: str
 ) -> list[Finding]:
-    judged = {
-        key: shot
-        for shot in shots
-        if (key := _identity(shot.body)) and shot.effects is not None
-        if not types or field(msgspec.json.decode(shot.body), "EventType") in types
-    }
+    sent = [(json.loads(shot.body), shot) for shot in shots if shot.effects is not None]
+    judged = {_identity(body): s for body, s in sent if not types or body["EventType"] in types}
     deadline = time.monotonic() + _EFFECT_SECONDS
     while True:  # A receiver may answer first, and work from a queue.
         run = subject.run(lister, {}, 30)
         if run.failure:
             return [Finding(f"--processed {run.failure}", [f"| {line}" for line in run.errors])]
-        counts = Counter(_identity(line) for line in run.lines)
+        counts = Counter(map(_identity, _bodies_in("\n".join(run.lines))))
         is_complete = all(counts[key] or not shot.effects for key, shot in judged.items())
         if is_complete or time.monotonic() > deadline:
             break
@@ -166,9 +160,21 @@ def _judge_effects(
     )
 
 
-def _identity(body: bytes | str) -> tuple[str, str] | None:
+def _bodies_in(text: str) -> Iterator[Any]:
+    """Each JSON object, whether on a line, indented, in an array or among log messages."""
+    decoder, position = json.JSONDecoder(), 0
+    while (position := text.find("{", position)) >= 0:
+        try:
+            body, end = decoder.raw_decode(text, position)
+        except (ValueError, RecursionError):
+            body = None
+        if field(body, "EventType") is None:
+            position += 1
+        else:
+            yield body
+            position = end
+
+
+def _identity(body: Any) -> tuple[str, str]:
     """Type and time tell our bodies apart, however the receiver has re-encoded the rest."""
-    with suppress(msgspec.MsgspecError, RecursionError):
-        record = msgspec.json.decode(body)
-        return str(field(record, "EventType")).lower(), str(field(record, "TimeOfCreation"))
-    return None
+    return str(field(body, "EventType")).lower(), str(field(body, "TimeOfCreation"))

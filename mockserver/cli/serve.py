@@ -55,10 +55,10 @@ def _serve_options(port: int) -> Callable[[F], F]:
 def serve(**options: Any) -> None:
     """Serve both APIs from a simulated company, until Ctrl-C."""
     stop = threading.Event()
-    with _serving(options, options["verbose"] or sys.stderr.isatty()) as sandbox:
+    with _serving(options, options["verbose"] or sys.stderr.isatty()) as (sandbox, url):
         for number in _SIGNALS:
             signal.signal(number, lambda *_: stop.set())
-        _announce(sandbox)
+        _announce(sandbox, url)
         while not stop.wait(0.5):  # On Windows, a wait without a limit never hears Ctrl-C.
             pass
 
@@ -71,7 +71,7 @@ def run(command: tuple[str, ...], **options: Any) -> None:
     program = shutil.which(command[0])
     if program is None:
         raise InputError(f"the command {quote(command[0])} was not found, or is not executable.")
-    with _serving(options, options["verbose"]) as sandbox:
+    with _serving(options, options["verbose"]) as (sandbox, _):
         try:
             child = subprocess.Popen([program, *command[1:]], env=os.environ | sandbox.env)
         except OSError as error:
@@ -85,7 +85,7 @@ def run(command: tuple[str, ...], **options: Any) -> None:
 
 
 @contextmanager
-def _serving(options: Mapping[str, Any], shows_requests: bool) -> Iterator[Sandbox]:
+def _serving(options: Mapping[str, Any], shows_requests: bool) -> Iterator[tuple[Sandbox, str]]:
     service = Service(
         ServerOptions(
             host=options["host"],
@@ -106,7 +106,7 @@ def _serving(options: Mapping[str, Any], shows_requests: bool) -> Iterator[Sandb
         # What exists by now lives as long as the server, so the collector need not revisit it.
         gc.freeze()
         listener.start()
-        yield sandbox
+        yield sandbox, listener.url
     finally:
         service.close()
 
@@ -141,21 +141,22 @@ def _open_sandbox(service: Service, options: Mapping[str, Any]) -> Sandbox:
     return sandbox
 
 
-def _announce(sandbox: Sandbox) -> None:
+def _announce(sandbox: Sandbox, url: str) -> None:
+    """`url` is where the server listens, which --public-url need not be."""
     tenant = tenant_of(sandbox)
     token, speed = tenant.host.control_token, sandbox.clock.speed
     pace = "standing still" if not speed else "running" if speed == 1 else f"running at {speed:g}x"
     headers = f'-H "Authorization: Bearer {sandbox.token}" -H "TenantCode: {sandbox.name}"'
     hidden = tenant.log.size - len(tenant.log.bodies)
     lines = [
-        sandbox.url,
-        f"curl {headers} {shlex.quote(f'{sandbox.url}/api/v1/rtpi/eventstream')}",
+        url,
+        f"curl {headers} {shlex.quote(f'{url}/api/v1/rtpi/eventstream')}",
         "",
         f'Sandbox "{sandbox.name}": {counted(len(tenant.company.people), "person", "people")}, '
         f"{counted(tenant.log.size, 'event')}{f' ({hidden:,} not yet visible)' if hidden else ''}, "
         f"{counted(len(tenant.account.entries), 'time entry', 'time entries')}.",
         f"Clock: {format_instant(tenant.clock.now)}, {pace}.",
-        f"Dashboard: {sandbox.url}/_mock/" + (f"?token={quote_plus(token)}" if token else ""),
+        f"Dashboard: {url}/_mock/" + (f"?token={quote_plus(token)}" if token else ""),
     ]
     if token:
         lines.append(f"Control token: {token}")

@@ -30,7 +30,7 @@ class Wanted:
         because a later release may tell its story differently."""
         keys = list(self._given)
         if self._source:
-            keys += ["scenario"] if self._source in files.built_in_names() else _FILE_KEYS
+            keys += ["scenario"] if files.is_built_in(self._source) else _FILE_KEYS
         wanted = msgspec.json.decode(msgspec.json.encode(self.scenario))
         for key in keys:
             mine, theirs = (_comparable(key, side.get(key)) for side in (wanted, saved.scenario))

@@ -15,9 +15,9 @@ from mockserver.core.schemas import Schema
 from mockserver.core.store import Row
 
 _TEXT_FORMS = {
-    date: "A date, or whole days from today such as -3d.",
-    datetime: "A time, or an offset from now such as -2h.",
-    timedelta: "A duration such as 90s.",
+    date: "2026-03-02, today or -3d",
+    datetime: "2026-03-02T09:00:00Z or -2h",
+    timedelta: "90s, 15m, 8h or 3d",
 }
 _LARGEST_NUMBER = 10**9
 
@@ -71,7 +71,7 @@ class Parameter(NamedTuple):
         schema = msgspec.json.schema(self._plain_type)
         for kind in self.objects:
             schema["x-takes"] = kind.__name__
-            schema["description"] = _TEXT_FORMS.get(kind, "Names an existing record.")
+            schema["description"] = _TEXT_FORMS.get(kind, "The id or name of a record")
         if not self.required and self.default is not None:
             schema["default"] = self.default
         return schema

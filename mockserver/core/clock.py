@@ -19,12 +19,14 @@ class Clock:
     def __init__(self, store: Store) -> None:
         self.now = 0
         self._store = store
-        self._tasks = store.table("tasks", Task)
+        self._tasks = store.table("schedule", Task)
         # May name tasks that were rolled back; `pop_due` passes over those.
         self._queue: list[tuple[int, int]] = []
 
     def schedule(self, at: int, kind: str, *arguments: Any) -> None:
-        task = Task(self._store.next("tasks"), at if at > self.now else self.now, kind, arguments)
+        task = Task(
+            self._store.next("schedule"), at if at > self.now else self.now, kind, arguments
+        )
         self._tasks.put(task)
         heappush(self._queue, (task.at, task.id))
 

@@ -129,6 +129,8 @@ class Store:
         self._changes: list[Change] = []
 
     def table(self, name: str, row_type: type[R]) -> Table[R]:
+        if name in self.tables:
+            raise ValueError(f"two tables are called {name}")
         table = self.tables[name] = Table(name, row_type, self._changes)
         return table
 

@@ -19,10 +19,7 @@ def publish(tenant: "Tenant", draft: Draft) -> Event:
     dice = Dice(tenant.company.seed, "events", tenant.store.next("events"))
     event_id, now, lag = dice.uuid(), tenant.clock.now, draft.lag
     if lag is None:
-        lag = longest = tenant.max_lag
-        if longest:
-            is_usual = longest > _USUAL_LAG and dice.below(_ONE_LONG_LAG_IN)
-            lag = 1 + dice.below(_USUAL_LAG if is_usual else longest)
+        lag = tenant.max_lag and _natural_lag(tenant.company.seed, now, tenant.max_lag)
     early, followers = False, []
     if tenant.faults.table.rows:
         for active in tenant.faults.for_event(draft.type):
@@ -37,3 +34,10 @@ def publish(tenant: "Tenant", draft: Draft) -> Event:
         data = {"schemeId": dice.uuid(), "contribution": {"employee": 5, "employer": 3}}
         tenant.add_event(encode_event(dice.uuid(), name, now, now + lag, data), early)
     return event
+
+
+def _natural_lag(seed: int, now: int, longest: int) -> int:
+    """Events of one instant share it: if they arrived shuffled, nothing could tell their order."""
+    dice = Dice(seed, "lag", now)
+    is_usual = longest > _USUAL_LAG and dice.below(_ONE_LONG_LAG_IN)
+    return 1 + dice.below(_USUAL_LAG if is_usual else longest)

@@ -12,9 +12,12 @@ from mockserver.core.documents import convert
 from mockserver.core.durations import Moment, parse_duration, parse_moment, require_supported
 from mockserver.core.errors import InputError, MockError
 from mockserver.core.instants import format_instant, from_datetime, parse_instant
+from mockserver.people_first.events import require_type
+from mockserver.people_first.reference import load_reference_data
 from mockserver.sandbox.actions import find_action
 from mockserver.sandbox.fault_types import Fault
 from mockserver.sandbox.settings import Settings
+from mockserver.sandbox.targets import host_of
 
 STEP_KEYS = ("at", "do", "as")
 # Where the clock stands in pytest and in the checks: a Monday morning.
@@ -132,6 +135,15 @@ def _check(scenario: Scenario, plain: Mapping[str, Any]) -> None:
             raise InputError(f"now: {error}") from None
     if "settings" in plain:
         Settings().changed(scenario.settings)
+    if scenario.reference_data:
+        load_reference_data(scenario.reference_data)
+    for position, webhook in enumerate(scenario.webhooks):
+        try:
+            host_of(webhook.url)
+            for name in webhook.event_types or ():
+                require_type(name)
+        except MockError as error:
+            raise InputError(f"webhooks[{position}]: {error}") from None
     for number, step in enumerate(scenario.steps, 1):
         try:
             _check_step(step)

@@ -24,40 +24,53 @@ def built_in_names() -> tuple[str, ...]:
     return tuple(sorted(path.stem for path in data_folder("scenarios").glob("*.yaml")))
 
 
+def is_built_in(name: object) -> bool:
+    return name in built_in_names() or (str(name).startswith(HAZARD_PREFIX) and name in all_names())
+
+
+def all_names() -> tuple[str, ...]:
+    """With the hazards of the checks, which are scenarios too."""
+    from mockserver.scenario.hazards import CONSUMER_HAZARDS, WRITER_HAZARDS
+
+    hazards = (HAZARD_PREFIX + name for name in CONSUMER_HAZARDS | WRITER_HAZARDS)
+    return (*built_in_names(), *hazards)
+
+
 @cache
 def built_in(name: str) -> Scenario:
+    if not is_built_in(name):
+        raise InputError(_unknown_name("scenario", name))
     if name.startswith(HAZARD_PREFIX):
         from mockserver.scenario.hazards import hazard_document
 
         document = hazard_document(name.removeprefix(HAZARD_PREFIX))
-        return replace(from_document(document, name), scenario=name)
-    if name not in built_in_names():
-        raise InputError(unknown("scenario", name, built_in_names()))
-    scenario = from_document(_read(data_folder("scenarios") / f"{name}.yaml"), name)
-    return replace(scenario, scenario=name)
+    else:
+        document = _read(data_folder("scenarios") / f"{name}.yaml")
+    return replace(from_document(document, name), scenario=name)
 
 
 def from_document(document: Mapping[str, Any], source: str | None = None) -> Scenario:
     """The key `scenario` can name only a built-in, so a document never makes us open a file."""
     own = dict(document)
     base = own.pop("scenario", None)
-    is_hazard = isinstance(base, str) and base.startswith(HAZARD_PREFIX)
-    if base is not None and base not in built_in_names() and not is_hazard:
+    if base is not None and not is_built_in(base):
         place = f"{source}, scenario" if source else "scenario"
-        raise InputError(f"{place}: {unknown('built-in scenario', base, built_in_names())}")
+        raise InputError(f"{place}: {_unknown_name('built-in scenario', base)}")
     return extend(Scenario() if base is None else built_in(base), own, source)
 
 
 def load(name_or_path: str | Path) -> Scenario:
-    if isinstance(name_or_path, str) and name_or_path in built_in_names():
-        return built_in(name_or_path)
-    if isinstance(name_or_path, str) and name_or_path.startswith(HAZARD_PREFIX):
+    if isinstance(name_or_path, str) and is_built_in(name_or_path):
         return built_in(name_or_path)
     path = Path(name_or_path)
     looks_like_a_name = path.name == name_or_path and path.suffix.lower() not in _SUFFIXES
     if looks_like_a_name and not path.is_file():
         return built_in(path.name)
     return from_document(_read(path), str(path))
+
+
+def _unknown_name(kind: str, name: object) -> str:
+    return unknown(kind, name, all_names() if ":" in str(name) else built_in_names())
 
 
 def _read(path: Path) -> dict[str, Any]:

@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 from itertools import cycle, islice
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from mockserver.core.errors import InputError, unknown
 from mockserver.core.instants import MINUTE, SECOND
 
 Level: TypeAlias = Literal["contract", "robustness", "speculative"]
@@ -271,9 +270,7 @@ WRITER_HAZARDS = {
 
 
 def hazard_document(name: str) -> dict[str, Any]:
-    hazard, stage = (CONSUMER_HAZARDS | WRITER_HAZARDS).get(name), Stage()
-    if hazard is None:
-        raise InputError(unknown("hazard", name, CONSUMER_HAZARDS | WRITER_HAZARDS))
+    hazard, stage = (CONSUMER_HAZARDS | WRITER_HAZARDS)[name], Stage()
     opening = stage.opening() if name in CONSUMER_HAZARDS else []
     steps, elapsed = [], 0
     for beat in (*opening, *hazard.script(stage)):

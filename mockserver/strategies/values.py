@@ -25,8 +25,10 @@ _USUAL_LENGTH = 12
 days = st.dates(date(2000, 1, 1), date(2040, 12, 31))
 whole_seconds = st.integers(_FIRST, _LAST).map(lambda second: second * SECOND)
 # From none to seven fractional digits, each count as likely as the next.
-fractions = st.integers(0, 7).flatmap(
-    lambda digits: st.integers(0, 10**digits - 1).map(lambda n: n * 10 ** (7 - digits))
+fractions = st.builds(
+    lambda digits, ticks: ticks - ticks % 10 ** (7 - digits),
+    st.integers(0, 7),
+    st.integers(0, SECOND - 1),
 )
 instants = st.builds(int.__add__, whole_seconds, fractions)
 guids = st.integers(0, 2**128 - 1).map(

@@ -118,7 +118,7 @@ async def _arguments(registry: Registry, request: Request, hints: dict[str, Any]
             arguments[name] = convert(dict(request.query_params), kind, from_text=True)
         elif name == "body":
             data = await messages.read_body(messages.read_call(request.scope), request.receive)
-            data = data.removeprefix(b"\xef\xbb\xbf").strip()
+            data = data.removeprefix(b"\xef\xbb\xbf")
             arguments[name] = convert(decode_json(data or b"{}"), kind)
         elif name != "return":
             arguments[name] = convert(request.path_params[name], kind, name, from_text=True)

@@ -43,8 +43,7 @@ class _Builder:
             self.schema(hints["query"])
             fields = self.components.pop(hints["query"].__name__)["properties"]
             parameters += [
-                {"name": name, "in": "query", "schema": field.get("anyOf", [field])[0]}
-                for name, field in fields.items()
+                {"name": name, "in": "query", "schema": field} for name, field in fields.items()
             ]
         success: dict[str, Any] = {"description": "Done."}
         if result is not NoneType:
@@ -86,10 +85,9 @@ def control_document() -> Schema:
             }
             paths[named.path] = {"post": builder.operation(named, action.schema()) | about}
 
-    scenario = scenario_schema(_COMPONENT)
+    scenario = scenario_schema(for_editors=False)
     builder.components |= scenario.pop("$defs")
-    scenario["properties"]["name"] = {"type": "string", "pattern": NAME_PATTERN}
-    del scenario["$schema"]
+    scenario["properties"]["name"] = {"type": ["string", "null"], "pattern": NAME_PATTERN}
     named_bodies = {"Fault": builder.schema(Fault), "NewSandbox": scenario}
     created = paths["/sandboxes"]["post"]["responses"]["201"]
     created["links"] = {

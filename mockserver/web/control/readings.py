@@ -86,7 +86,7 @@ def list_events(sandbox: Sandbox, query: shapes.EventWindow) -> shapes.Rows:
             positions = [*log.by_type.get(kind, ()), *waiting]
         if query.state in ("visible", "hidden"):
             positions = [p for p in positions if (p < visible) == (query.state == "visible")]
-        elif query.state:
+        elif query.state != "any":
             wanted = query.state == "fetched"
             positions = [p for p in positions if p < visible and log.fetched[p] == wanted]
         if query.search:
@@ -116,7 +116,7 @@ def explain_missed(sandbox: Sandbox, query: shapes.TypeFilter) -> shapes.Missed:
 @route("GET", f"{SANDBOX}/people")
 def list_people(sandbox: Sandbox, query: shapes.PeopleWindow) -> shapes.Rows:
     """The company's people, with their jobs."""
-    tenant, needle = tenant_of(sandbox), (query.search or "").casefold()
+    tenant, needle = tenant_of(sandbox), query.search.casefold()
     company = tenant.company
 
     def show(person: Person) -> dict[str, Any]:

@@ -56,17 +56,17 @@ class Window(Input):
 
 
 class EventWindow(Window):
-    type: str | None = None
-    state: Literal["visible", "hidden", "fetched", "unfetched"] | None = None
-    search: str | None = None
+    type: str = ""
+    state: Literal["visible", "hidden", "fetched", "unfetched", "any"] = "any"
+    search: str = ""
 
 
 class TypeFilter(Input):
-    type: str | None = None
+    type: str = ""
 
 
 class PeopleWindow(Window):
-    search: str | None = None
+    search: str = ""
 
 
 class Problem(Struct):

@@ -46,7 +46,7 @@ export function timeline(newestFirst, requests, now) {
 
   return svg(
     "svg",
-    { viewBox: `0 0 ${WIDTH} ${bottom + 18}`, role: "img", "aria-label": `The last ${events.length} events and ${polls.length} polls` },
+    { viewBox: `0 0 ${WIDTH} ${bottom + 18}`, role: "img", "aria-label": `The last ${events.length} events and ${polls.length} poll${polls.length === 1 ? "" : "s"}` },
     polls.map((poll) => marker(poll.status === 200 ? "poll" : "poll bad", poll.time, "poll", 12, `${poll.time} ?${poll.query}`)),
     marker("now", now, "now", bottom + 14, "The sandbox's time"),
     rows,

@@ -1,0 +1,89 @@
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+from support import Client, Receiver, Served, Stream
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    # On a busy machine, this one would make a timed test of every property.
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def stream(mock_sandbox):
+    with Stream(mock_sandbox) as client:
+        yield client
+
+
+@pytest.fixture
+def api(mock_sandbox):
+    with Client(f"{mock_sandbox.url}/v1", mock_sandbox.headers) as client:
+        yield client
+
+
+@pytest.fixture
+def control(mock_sandbox):
+    with Client(f"{mock_sandbox.url}/_mock/sandboxes/{mock_sandbox.name}") as client:
+        yield client
+
+
+@pytest.fixture
+def company(mock_sandbox):
+    return mock_sandbox.people_first
+
+
+@pytest.fixture
+def zoe(company):
+    return company.hire(
+        first_name="Zoë", last_name="Okafor", job="Support Analyst", start_date="2025-01-06"
+    )
+
+
+@pytest.fixture
+def raised(company, zoe):
+    """The events since the last call, or since Zoë was hired."""
+    seen = {event.id for event in company.events()}
+
+    def since():
+        fresh = [event for event in company.events() if event.id not in seen]
+        seen.update(event.id for event in fresh)
+        return fresh
+
+    return since
+
+
+@pytest.fixture
+def receiver():
+    with Receiver() as running:
+        yield running
+
+
+@pytest.fixture
+def serve():
+    started = []
+
+    def start(*arguments, **options):
+        started.append(Served(*arguments, **options))
+        return started[-1]
+
+    yield start
+    for server in started:
+        server.kill()
+
+
+@pytest.fixture
+def tool(request):
+    def find(*names):
+        path = next(filter(None, map(shutil.which, names)), None)
+        if path is None:
+            stop = pytest.fail if request.config.getoption("--require-tools") else pytest.skip
+            stop(f"{names[0]} is not installed")
+        return path
+
+    return find
