@@ -6,10 +6,11 @@ mockserver check consumer --hazard late-events -- python examples/naive_poller.p
 import json
 import os
 from pathlib import Path
+from typing import Any
 from urllib.request import Request, urlopen
 
 file = Path(os.environ["MOCKSERVER_STATE_DIR"]) / "state.json"
-state = (
+state: Any = (
     json.loads(file.read_text()) if file.exists() else {"since": "2000-01-01T00:00:00Z", "seen": []}
 )
 headers = {

@@ -113,7 +113,7 @@ def test_fidelity_warning_is_a_pytest_warning_and_can_fail_the_test(run):
 def test_error_inside_the_server_fails_a_test_that_swallowed_it(run):
     result = run("""
 def test_it(mock_sandbox, monkeypatch):
-    monkeypatch.setattr("mockserver.web.event_stream.select", lambda *_: 1 / 0)
+    monkeypatch.setattr("mockserver.web.pages.select", lambda *_: 1 / 0)
     with pytest.raises(urllib.error.HTTPError):
         fetch(mock_sandbox)
 

@@ -1,9 +1,12 @@
 """Simulated time, and the tasks that wait for it."""
 
 from heapq import heapify, heappop, heappush
-from typing import Any
+from typing import Any, TypeAlias
 
 from mockserver.core.store import Row, Store
+
+# The time, a number that breaks ties, the kind of task and its arguments.
+Due: TypeAlias = tuple[int, int, str, tuple[Any, ...]]
 
 
 class Task(Row, frozen=True):
@@ -16,37 +19,49 @@ class Task(Row, frozen=True):
 
 
 class Clock:
+    """Most tasks are planned and done within one jump, so they reach the table only at `settle`."""
+
     def __init__(self, store: Store) -> None:
         self.now = 0
+        # Of the step under way: `commit` takes them in, and a rollback clears them.
+        self.planned: list[tuple[int, str, tuple[Any, ...]]] = []
         self._store = store
         self._tasks = store.table("schedule", Task)
-        # May name tasks that were rolled back; `pop_due` passes over those.
-        self._queue: list[tuple[int, int]] = []
+        self._queue: list[Due] = []
+        self._unsettled: dict[int, Due] = {}
 
     def schedule(self, at: int, kind: str, *arguments: Any) -> None:
-        task = Task(
-            self._store.next("schedule"), at if at > self.now else self.now, kind, arguments
-        )
-        self._tasks.put(task)
-        heappush(self._queue, (task.at, task.id))
+        self.planned.append((at if at > self.now else self.now, kind, arguments))
+
+    def commit(self) -> None:
+        for at, kind, arguments in self.planned:
+            number = self._store.next("schedule")
+            due = self._unsettled[number] = (at, number, kind, arguments)
+            heappush(self._queue, due)
+        self.planned.clear()
+
+    def settle(self) -> None:
+        for at, number, kind, arguments in self._unsettled.values():
+            self._tasks.put(Task(number, at, kind, arguments))
+        self._unsettled.clear()
 
     def has_due(self, until: int) -> bool:
-        return bool(self._queue) and self._queue[0][0] <= until
+        # A slice, because this is asked without the sandbox's lock.
+        first = self._queue[:1]
+        return bool(first) and first[0][0] <= until
 
-    def pop_due(self, until: int) -> Task | None:
+    def pop_due(self, until: int) -> Due | None:
         """Take the next task due by `until`, and move the time to it."""
-        queue = self._queue
-        while queue and queue[0][0] <= until:
-            at, task_id = heappop(queue)
-            task = self._tasks.rows.get(task_id)
-            if task is not None and task.at == at:
-                self._tasks.delete(task_id)
-                self.now = at
-                return task
-        return None
+        if not self._queue or self._queue[0][0] > until:
+            return None
+        due = heappop(self._queue)
+        if self._unsettled.pop(due[1], None) is None:
+            self._tasks.delete(due[1])
+        self.now = due[0]
+        return due
 
     def resume(self, now: int) -> None:
         """Pick up from tasks that were loaded into the store."""
         self.now = now
-        self._queue = [(task.at, task.id) for task in self._tasks.rows.values()]
+        self._queue = [(t.at, t.id, t.kind, t.arguments) for t in self._tasks.rows.values()]
         heapify(self._queue)

@@ -11,8 +11,7 @@ from typing import TypeVar
 T = TypeVar("T")
 
 _RUNNING_LOW = 1 << 128
-_UUID_KEPT = ~(0xF << 76 | 0x3 << 62) & ((1 << 128) - 1)
-_UUID_VERSION_4 = 0x4 << 76 | 0x2 << 62
+_64_BITS = (1 << 64) - 1
 
 
 class Dice:
@@ -53,5 +52,22 @@ class Dice:
         return str(self.below(10**count)).zfill(count)
 
     def uuid(self) -> str:
-        text = (self.below(1 << 128) & _UUID_KEPT | _UUID_VERSION_4).to_bytes(16).hex()
-        return f"{text[:8]}-{text[8:12]}-{text[12:16]}-{text[16:20]}-{text[20:]}"
+        return _as_uuid(self.below(1 << 128).to_bytes(16).hex())
+
+
+def numbered_uuid(seed: int, series: bytes, number: int) -> str:
+    """For a series too long to make dice for each member."""
+    return _as_uuid(blake2b(b"%d %b %d" % (seed, series, number), digest_size=16).hexdigest())
+
+
+def scramble(seed: int, number: int) -> int:
+    """64 random-looking bits, by SplitMix64's finaliser: a quarter of the cost of dice."""
+    bits = (seed * 0x9E3779B97F4A7C15 + number) & _64_BITS
+    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9 & _64_BITS
+    bits = (bits ^ bits >> 27) * 0x94D049BB133111EB & _64_BITS
+    return bits ^ bits >> 31
+
+
+def _as_uuid(digits: str) -> str:
+    variant = "89ab"[ord(digits[16]) & 3]
+    return f"{digits[:8]}-{digits[8:12]}-4{digits[13:16]}-{variant}{digits[17:20]}-{digits[20:]}"

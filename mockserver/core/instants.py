@@ -1,6 +1,7 @@
 """Instants as whole ticks of 100 ns since 1970: datetime has six digits, People First has seven."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import lru_cache
 
@@ -13,6 +14,7 @@ DAY = 24 * HOUR
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
+_USUAL_INSTANT = re.compile(r"(\d{4}-\d\d-\d\dT(?!24)\d\d:\d\d:\d\d)(?:\.(\d{1,7}))?Z", re.ASCII)
 _INSTANT = re.compile(
     r"(\d{4})-(\d\d)-(\d\d)"
     r"(?:([Tt ])(\d\d):(\d\d)(?::(\d\d)(?:[.,](\d{1,30}))?)?([Zz]|[-+ ]\d\d(?::?[0-5]\d)?)?)?",
@@ -58,8 +60,12 @@ def format_instant(instant: int) -> str:
     return f"{_minute_text(minute)}{digits[1:3]}Z"
 
 
-def read_instant(text: str, default_zone: tzinfo = UTC) -> tuple[int, list[str]]:
+def read_instant(text: str) -> tuple[int, list[str]]:
     """Read an ISO 8601 time, and say how it strays from `2026-03-02T09:00:00Z`."""
+    if usual := _USUAL_INSTANT.fullmatch(text):
+        with suppress(ValueError):  # The general path below words the error.
+            whole = int(datetime.fromisoformat(f"{usual[1]}Z").timestamp()) * SECOND
+            return whole + (int(usual[2].ljust(7, "0")) if usual[2] else 0), []
     match = _INSTANT.fullmatch(text)
     if not match:
         raise InputError(f"{quote(text)} is not a time. Write it like 2026-03-02T09:00:00Z.")
@@ -67,7 +73,7 @@ def read_instant(text: str, default_zone: tzinfo = UTC) -> tuple[int, list[str]]
     try:
         moment = datetime(
             *(int(year), int(month), int(day), int(hour or 0), int(minute or 0), int(second or 0)),
-            tzinfo=UTC if zone else default_zone,
+            tzinfo=UTC,
         )
         instant = from_datetime(moment) - _offset(zone)
         if zone != "Z":

@@ -49,11 +49,18 @@ class Index(Generic[R]):
         groups, order = self._groups, self.order
         if groups is None:
             return
-        if old is not None and (key := self._group(old)) is not None:
-            rows = groups[key]
-            del rows[-1 if rows[-1] is old else bisect_left(rows, order(old), key=order)]
-        if new is not None and (key := self._group(new)) is not None:
-            rows = groups.setdefault(key, [])
+        old_key = None if old is None else self._group(old)
+        new_key = None if new is None else self._group(new)
+        if old is not None and old_key is not None:
+            rows, place = groups[old_key], -1
+            if rows[-1] is not old:  # It is nearly always one of the last two.
+                place = -2 if rows[-2] is old else bisect_left(rows, order(old), key=order)
+            if new is not None and new_key == old_key and order(new) == order(old):
+                rows[place] = new
+                return
+            del rows[place]
+        if new is not None and new_key is not None:
+            rows = groups.setdefault(new_key, [])
             if not rows or order(rows[-1]) < order(new):
                 rows.append(new)
             else:
@@ -100,10 +107,10 @@ class Table(Generic[R]):
         self._changes.append((self, row_id, self.swap(row_id, None)))
 
     def swap(self, row_id: RowId, new: R | None) -> R | None:
-        old = self.rows.get(row_id)
         if new is None:
-            self.rows.pop(row_id, None)
+            old = self.rows.pop(row_id, None)
         else:
+            old = self.rows.get(row_id)
             self.rows[row_id] = new
         self.version += 1
         for index in self.indexes:

@@ -64,6 +64,9 @@ class Company:
         self.occupancies_of = self.occupancies.index(owner, number)
         self.occupancies_in = self.occupancies.index(attrgetter("job_reference"), number)
         self.absences_of = self.absences.index(owner, attrgetter("start_date", "number"))
+        self.absences_by_end = self.absences.index(
+            owner, lambda a: (a.end_date or date.max, a.number)
+        )
         self.bank_accounts_of = self.bank_accounts.index(owner, row_id)
         self.custom_cards_of = self.custom_cards.index(owner, row_id)
         self.time_pairs_of = self.time_pairs.index(owner, attrgetter("start.time"))

@@ -128,5 +128,5 @@ def encode_event(event_id: str, event_type: str, created: int, received: int, da
         format_instant(received),
         data,
     )
-    # Copied because the encoder's buffer keeps its spare capacity, which a log would keep for good.
+    # Copied because the encoder's result keeps its spare room, which a log would keep for good.
     return Event(event_type, created, received, bytes(memoryview(msgspec.json.encode(item))))

@@ -1,14 +1,24 @@
 """The event log: what has been received, in order, and what is still on its way."""
 
 from array import array
-from bisect import insort
+from bisect import bisect_right, insort
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from heapq import heappop, heappush
+from operator import attrgetter
 from zlib import crc32
 
 from mockserver.people_first.events import Event
 
 POSITION_BITS = 32
+
+_NEVER = 1 << 63
+_RECEIPT = attrgetter("received")
+# For a lag of so many bits: the next power of four, from about seven seconds up.
+_LAG_BOUNDS = tuple(4 ** max((bits + 1) // 2, 13) for bits in range(65))
+
+
+def _positions() -> "array[int]":
+    return array("I")
 
 
 class EventLog:
@@ -25,40 +35,43 @@ class EventLog:
         self.fetched = bytearray()
         # Of all the bodies up to each position: an ETag without hashing a page.
         self.checksums = array("I")
-        self.by_type: dict[str, array[int]] = {}
+        self.by_type: dict[str, array[int]] = defaultdict(_positions)
         # Keyed by a bound on the lag, to find what was in flight at an instant without a scan.
-        self.by_lag: dict[int, array[int]] = {}
+        self.by_lag: dict[int, array[int]] = defaultdict(_positions)
         self.size = 0
-        self._in_flight: list[tuple[int, int, Event]] = []
+        self._in_flight: list[Event] = []
+        self._next_receipt = _NEVER
         self._by_creation: dict[str | None, list[int]] | None = None
 
     def add(self, event: Event) -> None:
         self.size += 1
-        heappush(self._in_flight, (event.received, self.size, event))
+        self._in_flight.append(event)
+        if event.received < self._next_receipt:
+            self._next_receipt = event.received
 
     def receive(self, now: int) -> None:
-        # Assumed: the vendor does not say how ties sort. Arrival order keeps offsets stable.
-        in_flight = self._in_flight
-        while in_flight and in_flight[0][0] <= now:
-            event = heappop(in_flight)[2]
-            position, kind, lag = len(self.bodies), event.type, event.received - event.created
-            self.types.append(kind)
-            self.created.append(event.created)
-            self.received.append(event.received)
-            self.bodies.append(event.body)
-            self.fetched.append(0)
-            self.checksums.append(crc32(event.body, self.checksums[-1] if position else 0))
-            if kind not in self.by_type:
-                self.by_type[kind] = array("I")
-            self.by_type[kind].append(position)
-            if lag:
+        if now < self._next_receipt:
+            return
+        waiting = self.in_flight()
+        count = bisect_right(waiting, now, key=_RECEIPT)
+        arrived, self._in_flight = waiting[:count], waiting[count:]
+        self._next_receipt = waiting[count].received if self._in_flight else _NEVER
+        first = len(self.bodies)
+        self.types += map(attrgetter("type"), arrived)
+        self.created.extend(map(attrgetter("created"), arrived))
+        self.received.extend(map(_RECEIPT, arrived))
+        self.bodies += map(attrgetter("body"), arrived)
+        self.fetched += bytes(count)
+        checksum = self.checksums[-1] if first else 0
+        by_type, by_lag, note_checksum = self.by_type, self.by_lag, self.checksums.append
+        for position, event in enumerate(arrived, first):
+            note_checksum(checksum := crc32(event.body, checksum))
+            by_type[event.type].append(position)
+            if lag := event.received - event.created:
                 # A capture's clocks can disagree, which gives a lag below zero.
-                bound = -1 if lag < 0 else 4 ** max((lag.bit_length() + 1) // 2, 13)
-                if bound not in self.by_lag:
-                    self.by_lag[bound] = array("I")
-                self.by_lag[bound].append(position)
+                by_lag[_LAG_BOUNDS[lag.bit_length()] if lag > 0 else -1].append(position)
             if self._by_creation is not None:
-                for lane in (None, kind):
+                for lane in (None, event.type):
                     insort(self._by_creation.setdefault(lane, []), self.creation_key(position))
 
     def mark_fetched(self, positions: Sequence[int]) -> None:
@@ -85,7 +98,8 @@ class EventLog:
         return Event(self.types[position], *times, self.bodies[position])
 
     def in_flight(self) -> list[Event]:
-        return [event for _, _, event in sorted(self._in_flight)]
+        # Assumed: the vendor does not say how ties sort. Arrival order keeps offsets stable.
+        return sorted(self._in_flight, key=_RECEIPT)
 
     def __iter__(self) -> Iterator[Event]:
         yield from map(self.event_at, range(len(self.bodies)))
@@ -95,8 +109,8 @@ class EventLog:
         twin = EventLog()
         for column in ("types", "created", "received", "bodies", "fetched", "checksums"):
             setattr(twin, column, getattr(self, column)[:])
-        twin.by_type = {kind: positions[:] for kind, positions in self.by_type.items()}
-        twin.by_lag = {bound: positions[:] for bound, positions in self.by_lag.items()}
+        twin.by_type |= {kind: positions[:] for kind, positions in self.by_type.items()}
+        twin.by_lag |= {bound: positions[:] for bound, positions in self.by_lag.items()}
         twin.size = self.size
-        twin._in_flight = self._in_flight[:]
+        twin._in_flight, twin._next_receipt = self._in_flight[:], self._next_receipt
         return twin

@@ -1,26 +1,35 @@
 """The life of a time pair, and its events. The simulation calls these directly, for speed."""
 
 from bisect import bisect_left
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
+from functools import cache, lru_cache
+from typing import Any
 
-from mockserver.core.dice import Dice
+from mockserver.core import schemas
 from mockserver.core.errors import RefusedError
 from mockserver.core.instants import MINUTE
 from mockserver.people_first.company import Company, describe
-from mockserver.people_first.events import Draft
+from mockserver.people_first.events import Draft, schema_address
 from mockserver.people_first.records import Approval, Stamp, TimePair, Work
 
 # A field in the English Midlands, in ten-millionths of a degree.
 _SITE_LONGITUDE, _SITE_LATITUDE = -15_410_000, 525_610_000
+_SECOND = timedelta(seconds=1)
 
 
 def whole_minute(instant: int) -> datetime:
-    return datetime.fromtimestamp(instant // MINUTE * 60, UTC)
+    return _minute(instant // MINUTE)
 
 
-def clocked_stamp(company: Company, dice: Dice) -> Stamp:
-    """Now, with a position a few metres from the site's entrance."""
-    rest, east = divmod(dice.below(4_000 * 4_000 * 30_000), 4_000)
+@lru_cache(maxsize=16)
+def _minute(number: int) -> datetime:
+    """Shared by all who clock in that minute."""
+    return datetime.fromtimestamp(number * 60, UTC)
+
+
+def clocked_stamp(company: Company, throw: int) -> Stamp:
+    """Now, with a position a few metres from the site's entrance, as `throw` decides."""
+    rest, east = divmod(throw % (4_000 * 4_000 * 30_000), 4_000)
     doubt, north = divmod(rest, 4_000)
     return Stamp(
         whole_minute(company.clock.now),
@@ -114,55 +123,58 @@ def _require_room(company: Company, pair: TimePair) -> None:
             )
 
 
-def _seconds(pair: TimePair) -> int | None:
-    return None if pair.end is None else int((pair.end.time - pair.start.time).total_seconds())
+@cache
+def _blank_data() -> dict[str, Any]:
+    """Every field as null, in the schema's order. Copying it is quicker than building anew."""
+    return dict.fromkeys(schemas.load(schema_address("TimePairChanged"))["properties"])
 
 
 def _raise(company: Company, event_type: str, pair: TimePair, old: TimePair | None = None) -> None:
     person, start, end, work = company.people.rows[pair.person_id], pair.start, pair.end, pair.work
-    data = {
-        "PersonalReferenceNumber": person.personal_reference,
-        "PersonFirstname": person.first_name,
-        "PersonLastname": person.last_name,
-        "TimePairType": work.time_pair_type,
-        "StartTime": start.time,
-        "StartTimeZone": start.zone,
-        "StartLongitude": start.longitude,
-        "StartLatitude": start.latitude,
-        "StartAccuracy": start.accuracy,
-        "StartTimeEntryType": "Automatic" if start.clocked else "Manual",
-        "EndTime": end and end.time,
-        "EndTimeZone": end and end.zone,
-        "EndLongitude": end and end.longitude,
-        "EndLatitude": end and end.latitude,
-        "EndAccuracy": end and end.accuracy,
-        "EndTimeEntryType": end and ("Automatic" if end.clocked else "Manual"),
-        "Duration": _seconds(pair),
-        "PreviousDuration": old and _seconds(old),
-        "BreakDurationInMinutes": pair.break_minutes,
-        "PreviousBreakDurationInMinutes": old and old.break_minutes,
-        "PreviousStartTime": old and old.start.time,
-        "PreviousStartTimeZone": old and old.start.zone,
-        "PreviousEndTime": old and (old.end.time if old.end else ""),
-        "PreviousEndTimeZone": old and old.end and old.end.zone,
-        "CurrentApprovalStatus": pair.status,
-        "PreviousApprovalStatus": pair.previous_status,
-        "WorkingFromHome": work.working_from_home,
-        "PreviousWorkingFromHome": old and old.work.working_from_home,
-        "OvertimeReason": work.overtime_reason,
-        "OvertimeReasonDetails": work.overtime_reason_details or "",
-        "PreviousOvertimeReason": old and old.work.overtime_reason,
-        "PreviousOvertimeReasonDetails": old and (old.work.overtime_reason_details or ""),
-        "TimeOffInLieu": work.time_off_in_lieu,
-        "PreviousTimeOffInLieu": old and old.work.time_off_in_lieu,
-        "TimeType": work.time_type,
-        "TimeCategory": work.time_category,
-        "PayslipItemCode": work.payslip_item_code,
-        "RateOfPay": work.rate_of_pay,
-        "CurrencyIsoCode": company.reference.currency,
-        "WorkType": work.work_type,
-        "ExternalLocation": work.external_location or "",
-        "WorkReference": work.work_reference,
-        "Customer": work.customer,
-    }
+    data = _blank_data().copy()
+    data["PersonalReferenceNumber"] = person.personal_reference
+    data["PersonFirstname"] = person.first_name
+    data["PersonLastname"] = person.last_name
+    data["TimePairType"] = work.time_pair_type
+    data["StartTime"] = start.time
+    data["StartTimeZone"] = start.zone
+    data["StartLongitude"] = start.longitude
+    data["StartLatitude"] = start.latitude
+    data["StartAccuracy"] = start.accuracy
+    data["StartTimeEntryType"] = "Automatic" if start.clocked else "Manual"
+    data["BreakDurationInMinutes"] = pair.break_minutes
+    data["CurrentApprovalStatus"] = pair.status
+    data["PreviousApprovalStatus"] = pair.previous_status
+    data["WorkingFromHome"] = work.working_from_home
+    data["OvertimeReason"] = work.overtime_reason
+    data["OvertimeReasonDetails"] = work.overtime_reason_details or ""
+    data["TimeOffInLieu"] = work.time_off_in_lieu
+    data["TimeType"] = work.time_type
+    data["TimeCategory"] = work.time_category
+    data["PayslipItemCode"] = work.payslip_item_code
+    data["RateOfPay"] = work.rate_of_pay
+    data["CurrencyIsoCode"] = company.reference.currency
+    data["WorkType"] = work.work_type
+    data["ExternalLocation"] = work.external_location or ""
+    data["WorkReference"] = work.work_reference
+    data["Customer"] = work.customer
+    if end:
+        data["EndTime"] = end.time
+        data["EndTimeZone"] = end.zone
+        data["EndLongitude"] = end.longitude
+        data["EndLatitude"] = end.latitude
+        data["EndAccuracy"] = end.accuracy
+        data["EndTimeEntryType"] = "Automatic" if end.clocked else "Manual"
+        data["Duration"] = (end.time - start.time) // _SECOND
+    if old:
+        data["PreviousDuration"] = old.end and (old.end.time - old.start.time) // _SECOND
+        data["PreviousBreakDurationInMinutes"] = old.break_minutes
+        data["PreviousStartTime"] = old.start.time
+        data["PreviousStartTimeZone"] = old.start.zone
+        data["PreviousEndTime"] = old.end.time if old.end else ""
+        data["PreviousEndTimeZone"] = old.end and old.end.zone
+        data["PreviousWorkingFromHome"] = old.work.working_from_home
+        data["PreviousOvertimeReason"] = old.work.overtime_reason
+        data["PreviousOvertimeReasonDetails"] = old.work.overtime_reason_details or ""
+        data["PreviousTimeOffInLieu"] = old.work.time_off_in_lieu
     company.drafts.append(Draft(event_type, data))

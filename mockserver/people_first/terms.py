@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
+from functools import lru_cache
 from typing import Any, Literal, TypeAlias
 
 from mockserver.people_first.company import Company
@@ -22,12 +23,18 @@ def timeline(company: Company, occupancy: Occupancy, term: Term) -> Timeline[Any
 
 def pattern_on(company: Company, occupancy: Occupancy, day: date) -> Pattern:
     own = value_on(occupancy.pattern, day)
-    return own or value_on(company.jobs[occupancy.job_reference].pattern, day)
+    return own or value_on(company.jobs.rows[occupancy.job_reference].pattern, day)
 
 
 def hourly_rate(company: Company, occupancy: Occupancy, day: date) -> float:
-    salary = value_on(timeline(company, occupancy, "salary"), day)
-    return round(_hourly(salary, value_on(timeline(company, occupancy, "hours"), day)), 2)
+    job = company.jobs.rows[occupancy.job_reference]
+    salary = value_on(occupancy.salary, day) or value_on(job.salary, day)
+    return _rounded_hourly(salary, value_on(occupancy.hours, day) or value_on(job.hours, day))
+
+
+@lru_cache(maxsize=4096)
+def _rounded_hourly(salary: Salary, hours: Hours) -> float:
+    return round(_hourly(salary, hours), 2)
 
 
 def raise_occupancy_event(company: Company, event_type: str, occupancy: Occupancy) -> None:

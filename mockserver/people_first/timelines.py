@@ -15,10 +15,10 @@ def always(value: T) -> Timeline[T]:
 
 
 def value_on(timeline: Timeline[T], day: date) -> T:
-    for start, value in reversed(timeline):
-        if start <= day:
-            return value
-    return timeline[0][1]
+    position = -1
+    while timeline[position][0] > day:
+        position -= 1
+    return timeline[position][1]
 
 
 def revise(timeline: Timeline[T], day: date, value: T) -> Timeline[T]:

@@ -2,7 +2,7 @@
 
 from collections import deque
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any
 from urllib.parse import parse_qs
 
 from msgspec import Struct
@@ -16,7 +16,7 @@ from mockserver.people_first.query import StreamQuery
 _WARNINGS_KEPT = 500
 
 
-class Poll(NamedTuple):
+class Poll(Struct, frozen=True, gc=False):
     """What a request to the stream asked for, and what it could have seen."""
 
     query: StreamQuery

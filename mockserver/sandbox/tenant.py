@@ -28,7 +28,6 @@ from mockserver.sandbox.outbox import Outbox
 from mockserver.sandbox.publishing import publish
 from mockserver.sandbox.settings import Settings
 from mockserver.sandbox.tokens import TokenRing
-from mockserver.sandbox.workforce import MIRRORED_TYPES, mirror
 from mockserver.time_entries import account
 from mockserver.time_entries.catalog import Catalog
 from mockserver.time_entries.rate_limit import RateLimiter
@@ -179,51 +178,53 @@ class Tenant:
         self.run_until(min(target, furthest))
         if target > furthest or self.log.size >= limits.EVENTS:
             self.set_speed(0)
-            self.commit()
             self.host.observer.warning(f'the clock of "{self.name}" ran into a limit, and stopped.')
+        self.commit()
 
     def longest_jump(self) -> int:
         days = limits.PERSON_DAYS // max(len(self.staff), 1)
         return min(days, limits.CLOCK_JUMP_DAYS) * DAY
 
     def run_until(self, until: int) -> None:
+        """Each task commits by itself. The caller commits once more at the end."""
         clock, store, start = self.clock, self.store, self.clock.now
         handlers, report_at = self.host.task_handlers, start + DAY
         while task := clock.pop_due(until):
             savepoint = store.savepoint()
             try:
-                handlers[task.kind](self, *task.arguments)
+                handlers[task[2]](self, *task[3])
             except Exception as error:
                 self.roll_back(savepoint)
                 # The simulation's plans can be overtaken by what a test has done since.
                 if not isinstance(error, RefusedError | NotFoundError):
-                    self.report_error(f"the scheduled task {task.kind}", error)
-            self.commit()
+                    self.report_error(f"the scheduled task {task[2]}", error)
+            self._take_in()
             if clock.now >= report_at:
                 report_at = clock.now + DAY
+                self.log.receive(clock.now)
                 self.host.observer.progress(self.name, (clock.now - start) / (until - start))
                 if self.host.is_closing:
                     raise RefusedError("the server is stopping.")
         if report_at > start + DAY:
             self.host.observer.progress(self.name, 1)
         clock.now = until
-        self.log.receive(until)
 
     def roll_back(self, savepoint: Savepoint) -> None:
         self.store.roll_back(savepoint)
         self.company.drafts.clear()
+        self.clock.planned.clear()
 
     def commit(self) -> list[Event]:
-        drafts, events = self.company.drafts, []
-        if drafts:
-            needs_mirror = False
-            for draft in drafts:
-                events.append(publish(self, draft))
-                needs_mirror = needs_mirror or draft.type in MIRRORED_TYPES
-            if needs_mirror:
-                mirror(self.company, self.account, drafts)
-            drafts.clear()
-            self.log.receive(self.clock.now)
+        events = self._take_in()
+        self.clock.settle()
+        self.store.commit()
+        self.log.receive(self.clock.now)
+        return events
+
+    def _take_in(self) -> list[Event]:
+        events = publish(self, self.company.drafts) if self.company.drafts else []
+        if self.clock.planned:
+            self.clock.commit()
         self.store.commit()
         return events
 

@@ -1,7 +1,8 @@
 """Waiting on a connection, and breaking one on purpose."""
 
 import asyncio
-from contextlib import suppress
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
 from typing import Any
 
 from mockserver.sandbox.tenant import Tenant
@@ -26,6 +27,15 @@ async def acquire(tenant: Tenant) -> None:
     while not tenant.lock.acquire(blocking=False):
         await asyncio.sleep(wait)
         wait = min(wait * 1.5, _LONGEST_WAIT)
+
+
+@asynccontextmanager
+async def holding(tenant: Tenant) -> AsyncIterator[None]:
+    await acquire(tenant)
+    try:
+        yield
+    finally:
+        tenant.lock.release()
 
 
 async def wait_until_free(tenant: Tenant) -> None:

@@ -1,16 +1,13 @@
 """The road that every request to an emulated API takes: faults, the answer, the journal."""
 
 from collections.abc import Sequence
-from http import HTTPStatus
 
-from mockserver.core.durations import parse_duration
-from mockserver.core.errors import MockError
 from mockserver.core.instants import SECOND
 from mockserver.sandbox import fault_types as kinds
 from mockserver.sandbox.fault_plan import ActiveFault
 from mockserver.sandbox.tenant import Step, Tenant, wall_clock
 from mockserver.scenario.registry import Registry
-from mockserver.web import connections
+from mockserver.web import connections, misbehaving
 from mockserver.web.emulation import Emulation
 from mockserver.web.event_stream import EventStream
 from mockserver.web.messages import (
@@ -61,22 +58,21 @@ class Gateway:
             return
 
         struck: list[ActiveFault] = []
-        epoch, is_wanted = tenant.epoch, True
         if tenant.faults.table.rows:
-            struck = await _draw_faults(tenant, api, call)
-            is_wanted = await _wait_out(tenant, epoch, receive, struck, api, call)
-        reply, is_whole = None, False
-        if is_wanted:
-            if tenant.has_work_due() or not tenant.lock.acquire(blocking=False):
-                await connections.acquire(tenant)
-            try:
-                if tenant.is_deleted:
-                    reply, is_whole = self._answer_stranger(api, call), True
-                else:
-                    reply, is_whole = _handle(tenant, api, call, struck)
-            finally:
-                tenant.lock.release()
-        if reply and is_whole:
+            epoch, struck = tenant.epoch, await misbehaving.draw_faults(tenant, api, call)
+            if not await misbehaving.wait_out(tenant, epoch, receive, struck, api, call):
+                await connections.drop(scope, receive, send)
+                return
+        if tenant.has_work_due() or not tenant.lock.acquire(False):
+            await connections.acquire(tenant)
+        try:
+            is_gone = tenant.is_deleted
+            reply = (
+                self._answer_stranger(api, call) if is_gone else _handle(tenant, api, call, struck)
+            )
+        finally:
+            tenant.lock.release()
+        if reply and not reply.is_cut_off:
             await send_reply(send, reply)
         else:
             await connections.drop(scope, receive, send, reply)
@@ -84,81 +80,33 @@ class Gateway:
     def _answer_stranger(self, api: Emulation, call: Call) -> Reply:
         reply = api.answer(None, call, (), [])
         _dress(None, api, call, reply, [])
-        request = record(None, api.name, call, reply, is_whole=True, warnings=[], faults=())
-        self._registry.host.observer.request(None, request)
+        record(self._registry.host.observer, None, api.name, call, reply)
         return reply
 
 
-async def _draw_faults(tenant: Tenant, api: Emulation, call: Call) -> list[ActiveFault]:
-    bare = call.path.removeprefix(api.base).removesuffix("/").removesuffix(".json")
-    await connections.acquire(tenant)
-    try:
-        if tenant.is_deleted:
-            return []
-        with tenant.step():
-            return tenant.faults.for_request(
-                api.name, call.method, (bare, api.base + bare, call.path)
-            )
-    finally:
-        tenant.lock.release()
-
-
-async def _wait_out(
-    tenant: Tenant,
-    epoch: int,
-    receive: Receive,
-    struck: list[ActiveFault],
-    api: Emulation,
-    call: Call,
-) -> bool:
-    """Sits through delays and hangs. False if the request is to get no answer after them."""
-    faults = [active.fault for active in struck]
-    hangs = any(isinstance(fault, kinds.Hang) for fault in faults)
-    delay = sum(parse_duration(f.duration) for f in faults if isinstance(f, kinds.Delay)) / SECOND
-    if not hangs and (not delay or await connections.pause(tenant, epoch, receive, delay)):
-        return True
-    await connections.acquire(tenant)
-    try:
-        if tenant.epoch == epoch:
-            _journal(tenant, api, call, None, False, [], struck)
-    finally:
-        tenant.lock.release()
-    if hangs:
-        await connections.pause(tenant, epoch, receive, None)
-    return False
-
-
-def _handle(
-    tenant: Tenant, api: Emulation, call: Call, struck: list[ActiveFault]
-) -> tuple[Reply | None, bool]:
-    """The reply, and whether all of it is to be sent."""
-    faults = [active.fault for active in struck]
+def _handle(tenant: Tenant, api: Emulation, call: Call, struck: list[ActiveFault]) -> Reply | None:
+    faults = [active.fault for active in struck] if struck else ()
     failure = next((fault for fault in faults if fault.replaces_answer), None) if faults else None
     warnings: list[str] = []
     reply = None
     try:
-        with tenant.step() as step:
+        with Step(tenant) as step:
             if failure is None or isinstance(failure, kinds.CutOff | kinds.StoreThenFail):
                 reply = _answer(tenant, step, api, call, faults, warnings)
     except Exception as error:
         tenant.report_error(f"answering {call.method} {call.path!r}", error)
         reply = api.error(500, hint="This is a bug in the mock. Its console has the traceback.")
-    if isinstance(failure, kinds.Status | kinds.StoreThenFail | kinds.Throttle):
-        reply = _failure_reply(tenant, api, failure)
-    is_whole = reply is not None and not isinstance(failure, kinds.CutOff)
+    if failure:
+        reply = misbehaving.spoil(tenant, api, reply, failure)
     if reply:
         _dress(tenant, api, call, reply, warnings)
-        if is_whole and reply.served:
+        if reply.served and not reply.is_cut_off:
             tenant.log.mark_fetched(reply.served)
-    _journal(tenant, api, call, reply, is_whole, warnings, struck)
+    record(tenant.host.observer, tenant, api.name, call, reply, warnings, struck)
     for fault in faults:
         if isinstance(fault, kinds.AdvanceClock):
-            try:
-                with tenant.step() as step:
-                    step.jump_to(tenant.clock.now + parse_duration(fault.duration))
-            except MockError as error:
-                tenant.report_error("moving the clock", error)
-    return reply, is_whole
+            misbehaving.advance_clock(tenant, fault)
+    return reply
 
 
 def _answer(
@@ -182,28 +130,6 @@ def _answer(
     return reply
 
 
-def _failure_reply(
-    tenant: Tenant, api: Emulation, fault: kinds.Status | kinds.StoreThenFail | kinds.Throttle
-) -> Reply:
-    hint = f'The fault "{fault.kind}" gave this answer.'
-    if isinstance(fault, kinds.Throttle):
-        reply, wait = api.error(429, hint=hint), parse_duration(fault.retry_after)
-        if fault.form == "date":
-            reply.headers.append(
-                (b"retry-after", http_date(-(-(tenant.clock.now + wait) // SECOND)))
-            )
-        else:
-            reply.headers.append((b"retry-after", b"%d" % -(-wait // SECOND)))
-        return reply
-    if fault.body == "json":
-        return api.error(fault.status, hint=hint)
-    if fault.body == "empty":
-        return Reply(fault.status, [], hint=hint)
-    title = f"{fault.status} {next((s.phrase for s in HTTPStatus if s == fault.status), 'Error')}"
-    page = f"<html><head><title>{title}</title></head><body><h1>{title}</h1></body></html>"
-    return Reply(fault.status, [(b"content-type", b"text/html")], page.encode(), hint)
-
-
 def _dress(
     tenant: Tenant | None, api: Emulation, call: Call, reply: Reply, warnings: list[str]
 ) -> None:
@@ -214,19 +140,3 @@ def _dress(
         reply.headers.append(note_header(b"x-mock-hint", reply.hint))
     for warning in warnings:
         reply.headers.append(note_header(b"x-mock-warning", warning))
-
-
-def _journal(
-    tenant: Tenant,
-    api: Emulation,
-    call: Call,
-    reply: Reply | None,
-    is_whole: bool,
-    warnings: list[str],
-    struck: list[ActiveFault],
-) -> None:
-    labels = tuple(active.label for active in struck) if struck else ()
-    request = record(
-        tenant, api.name, call, reply, is_whole=is_whole, warnings=warnings, faults=labels
-    )
-    tenant.host.observer.request(tenant.name, request)

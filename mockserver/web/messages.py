@@ -4,10 +4,10 @@ The two emulated APIs answer from these and not from Starlette's classes: that n
 pages served a second, and lets faults, warnings and the journal treat both alike.
 """
 
-import base64
 from collections.abc import Awaitable, Callable, MutableMapping, Sequence
 from email.utils import formatdate
 from functools import lru_cache
+from http import HTTPStatus
 from typing import Any, TypeAlias
 from urllib.parse import unquote_plus
 
@@ -17,6 +17,7 @@ from msgspec import Struct
 from mockserver.core import limits
 from mockserver.core.errors import LimitError
 from mockserver.sandbox.journal import Poll
+from mockserver.web.headers import Caller, read_headers
 
 Scope: TypeAlias = MutableMapping[str, Any]
 Receive: TypeAlias = Callable[[], Awaitable[MutableMapping[str, Any]]]
@@ -34,6 +35,7 @@ class Call(Struct, gc=False):
     path: str
     query_string: str
     headers: dict[str, str]
+    caller: Caller
     body: bytes = b""
 
     def pairs(self) -> list[tuple[str, str]]:
@@ -45,20 +47,6 @@ class Call(Struct, gc=False):
         kept = [pair for pair in pairs if _unquote(pair.partition("=")[0]) != name]
         return msgspec.structs.replace(self, query_string="&".join(kept))
 
-    def credentials(self) -> tuple[str | None, tuple[str, str] | None]:
-        """The bearer token, or else the two halves of Basic credentials."""
-        scheme, _, value = self.headers.get("authorization", "").partition(" ")
-        scheme = scheme.lower()
-        if scheme == "bearer":
-            return value.strip(), None
-        if scheme == "basic":
-            try:
-                user, _, password = base64.b64decode(value).decode().partition(":")
-            except ValueError:
-                return None, None
-            return None, (user, password)
-        return None, None
-
 
 class Reply(Struct, gc=False):
     status: int
@@ -68,6 +56,7 @@ class Reply(Struct, gc=False):
     poll: Poll | None = None
     # Positions in the log of the events that the body holds.
     served: Sequence[int] = ()
+    is_cut_off: bool = False
 
 
 def split_pairs(text: str) -> list[tuple[str, str]]:
@@ -87,15 +76,19 @@ _unquote_name = lru_cache(maxsize=64)(_unquote)
 
 
 def read_call(scope: Scope) -> Call:
-    headers = {name.decode("latin-1"): value.decode("latin-1") for name, value in scope["headers"]}
+    try:
+        caller = read_headers(tuple(scope["headers"]))
+    except TypeError:  # ASGI allows each pair to be a list.
+        caller = read_headers(tuple(map(tuple, scope["headers"])))
     query_string = scope["query_string"].decode("utf-8", "replace")
-    return Call(scope["method"], scope.get("scheme", "http"), scope["path"], query_string, headers)
+    scheme = scope.get("scheme", "http")
+    return Call(scope["method"], scheme, scope["path"], query_string, caller.headers, caller)
 
 
 def size_refusal(call: Call) -> tuple[int, str] | None:
     if len(call.path) + len(call.query_string) > limits.URL_BYTES:
         return 414, f"The URL is longer than the limit of {limits.URL_BYTES:,} bytes."
-    if sum(map(len, call.headers.values())) + sum(map(len, call.headers)) > limits.HEADER_BYTES:
+    if call.caller.size > limits.HEADER_BYTES:
         return 431, f"The headers are larger than the limit of {limits.HEADER_BYTES:,} bytes."
     return None
 
@@ -133,6 +126,10 @@ def note_header(name: bytes, text: str) -> tuple[bytes, bytes]:
     """Our own words about a request, which may quote it: kept to one short line of ASCII."""
     line = " ".join(text[:_LONGEST_NOTE].split()).replace("…", "...")
     return name, line.encode("ascii", "backslashreplace")
+
+
+def status_phrase(status: int) -> str:
+    return next((known.phrase for known in HTTPStatus if known == status), "Error")
 
 
 @lru_cache(maxsize=16)

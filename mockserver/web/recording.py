@@ -1,48 +1,48 @@
-"""Writes a request into the journal, with its credentials masked."""
+"""Writes a request into the journal, with its credentials masked, and tells the console."""
 
 import re
+from collections.abc import Sequence
 
 from mockserver.core import limits
+from mockserver.sandbox.fault_plan import ActiveFault
+from mockserver.sandbox.host import Observer
 from mockserver.sandbox.journal import Request
 from mockserver.sandbox.tenant import Tenant, wall_clock
+from mockserver.web.headers import MASK
 from mockserver.web.messages import Call, Reply
 from mockserver.web.time_entries import TOKEN_PATH
 
-_MASK = "***"
-_SECRET_HEADER = re.compile("authorization|cookie|token|secret|api-?key")
-_SECRET_PAIR = re.compile(r"((?:token|secret|password|api_?key)[^=&]{0,20}=)[^&]*", re.IGNORECASE)
-_SCHEMES = ("Bearer ", "Basic ")
+_SECRET_PAIR = re.compile(r"((?:token|secret|password|key)[^=&]{0,20}=)[^&]*", re.IGNORECASE)
 
 
 def record(
+    observer: Observer,
     tenant: Tenant | None,
     api: str,
     call: Call,
     reply: Reply | None,
-    *,
-    is_whole: bool,
-    warnings: list[str],
-    faults: tuple[str, ...],
-) -> Request:
-    headers = call.headers.copy()
-    for name in filter(_SECRET_HEADER.search, call.headers):
-        headers[name] = next((s for s in _SCHEMES if headers[name].startswith(s)), "") + _MASK
-    is_secret = call.path == TOKEN_PATH and call.body
+    warnings: Sequence[str] = (),
+    struck: Sequence[ActiveFault] = (),
+) -> None:
+    query, lowered = call.query_string, call.query_string.lower()
+    # Four plain searches take a tenth of the time of the pattern.
+    if "token" in lowered or "secret" in lowered or "password" in lowered or "key" in lowered:
+        query = _SECRET_PAIR.sub(rf"\1{MASK}", query)
     request = Request(
         tenant.journal.count + 1 if tenant else 0,
         tenant.clock.now if tenant else wall_clock(),
         api,
         call.method,
         call.path,
-        _SECRET_PAIR.sub(rf"\1{_MASK}", call.query_string),
-        headers,
-        _MASK.encode() if is_secret else call.body[: limits.JOURNAL_BODY_BYTES],
-        reply.status if reply and is_whole else None,
+        query,
+        call.caller.masked_headers,
+        MASK.encode() if call.path == TOKEN_PATH else call.body[: limits.JOURNAL_BODY_BYTES],
+        reply.status if reply and not reply.is_cut_off else None,
         tuple(warnings),
         reply.hint if reply else None,
-        faults,
+        tuple([active.label for active in struck]) if struck else (),
         reply.poll if reply else None,
     )
     if tenant:
         tenant.journal.record(request)
-    return request
+    observer.request(tenant.name if tenant else None, request)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from http import HTTPStatus
 from zlib import crc32
 
 from mockserver.core.dice import Dice
@@ -15,7 +14,7 @@ from mockserver.sandbox.tokens import ROLES
 from mockserver.time_entries import rate_limit
 from mockserver.time_entries.writes import ValidationFailedError
 from mockserver.web.emulation import open_tenant, token_owner
-from mockserver.web.messages import Call, Reply, is_unchanged, json_reply
+from mockserver.web.messages import Call, Reply, is_unchanged, json_reply, status_phrase
 from mockserver.web.time_entry_routes import ForbiddenError, Visit, find_route
 from mockserver.web.write_bodies import InvalidBodyError, read_fields
 
@@ -126,12 +125,11 @@ def _account(call: Call) -> str | None:
 
 
 def _token(call: Call) -> str | None:
-    bearer, basic = call.credentials()
-    return basic[0] if basic else bearer
+    return call.caller.basic[0] if call.caller.basic else call.caller.bearer
 
 
 def _error(status: int, text: str | None = None, hint: str | None = None) -> Reply:
-    body = {"message": text or next((s.phrase for s in HTTPStatus if s == status), "Error")}
+    body = {"message": text or status_phrase(status)}
     if status == 429:
         body["documentation_url"] = _RATE_LIMIT_PAGE
     return json_reply(status, body, hint)
@@ -145,7 +143,7 @@ def _form(call: Call) -> dict[str, str]:
 
 def _client(call: Call) -> tuple[str | None, str | None]:
     form = _form(call)
-    return call.credentials()[1] or (form.get("client_id"), form.get("client_secret"))
+    return call.caller.basic or (form.get("client_id"), form.get("client_secret"))
 
 
 def _issue_token(tenant: Tenant | None, call: Call) -> Reply:

@@ -143,8 +143,10 @@ def delete_absence(
 
 
 def absence_on(company: Company, person_id: str, day: date) -> Absence | None:
-    for absence in reversed(company.absences_of[person_id]):
-        if absence.start_date <= day <= (absence.end_date or day) and absence.state != "Rejected":
+    for absence in reversed(company.absences_by_end[person_id]):
+        if absence.end_date and absence.end_date < day:
+            break
+        if absence.start_date <= day and absence.state != "Rejected":
             return absence
     return None
 

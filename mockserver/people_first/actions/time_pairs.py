@@ -43,7 +43,7 @@ def clock_in(
 ) -> TimePair:
     """Open a time pair now."""
     worker = company.person(person)
-    start = pairs.clocked_stamp(company, company.dice("positions"))
+    start = pairs.clocked_stamp(company, company.dice("positions").below(1 << 64))
     work = _amended(company, usual_work(company, _job_at(company, worker, start)), details)
     return pairs.create(company, worker.id, start, None, None, work)
 
@@ -56,7 +56,7 @@ def clock_out(
     pair = pairs.open_pair(company, worker.id)
     if pair is None:
         raise RefusedError(f"{describe(worker)} is not clocked in.")
-    end = pairs.clocked_stamp(company, company.dice("positions"))
+    end = pairs.clocked_stamp(company, company.dice("positions").below(1 << 64))
     rest = pair.break_minutes if break_minutes is None else break_minutes
     _check_span(pair.start, end, rest)
     return pairs.change(company, pair, pair.start, end, rest, pair.work)

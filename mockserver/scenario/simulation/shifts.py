@@ -4,25 +4,26 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import lru_cache
 
-from mockserver.core.dice import Dice
+from mockserver.core.dice import Dice, scramble
 from mockserver.core.instants import DAY, HOUR, MINUTE, local_instant
 from mockserver.people_first import pairs, terms
 from mockserver.people_first.actions import time_pairs
 from mockserver.people_first.actions.absences import absence_on
 from mockserver.people_first.records import Work
-from mockserver.people_first.reference import Pattern
 from mockserver.sandbox.tenant import Staff, Tenant
 
 _BREAK_AFTER_MINUTES = 6 * 60
 _BREAK_MINUTES = 30
 _OFFICE_OPENS = 9 * 60
+# People clock in and out within this much of the usual time.
+_SLACK = 12 * MINUTE
 _OVERTIME_RATE = 1.5
 
 
 def plan(tenant: Tenant, day: date, staff: Sequence[Staff]) -> None:
     company, clock, ordinal = tenant.company, tenant.clock, day.toordinal()
     zone = company.policy.zone
-    hours: dict[Pattern, tuple[int, int, int]] = {}
+    hours: dict[str, tuple[int, int, int]] = {}
     reviews_from = local_instant(day + timedelta(1), _OFFICE_OPENS, zone)
     if day.weekday() >= 4:  # Managers catch up on Monday.
         reviews_from = local_instant(day + timedelta(7 - day.weekday()), _OFFICE_OPENS, zone)
@@ -37,14 +38,15 @@ def plan(tenant: Tenant, day: date, staff: Sequence[Staff]) -> None:
         minutes = pattern.minutes_on(ordinal)
         if not minutes:
             continue
-        if pattern not in hours:
+        if pattern.name not in hours:
             rest = _BREAK_MINUTES if minutes > _BREAK_AFTER_MINUTES else 0
             # By the wall clock, so the night on which the clocks change is longer or shorter.
             ends = local_instant(day, pattern.start_minute + minutes + rest, zone)
-            hours[pattern] = local_instant(day, pattern.start_minute, zone), ends, rest
-        starts, ends, rest = hours[pattern]
-        starts += dice.below(12 * MINUTE) - 9 * MINUTE
-        ends += dice.below(12 * MINUTE) - 2 * MINUTE
+            hours[pattern.name] = local_instant(day, pattern.start_minute, zone), ends, rest
+        starts, ends, rest = hours[pattern.name]
+        arriving, leaving = divmod(dice.below(_SLACK * _SLACK), _SLACK)
+        starts += arriving - 9 * MINUTE
+        ends += leaving - 2 * MINUTE
         if not company.jobs.rows[job.job_reference].clocks_in:
             clock.schedule(ends, "book_time", member.id, ordinal, minutes)
         elif starts >= clock.now - 10 * MINUTE:
@@ -61,10 +63,10 @@ def clock_in(
     job = company.working(person_id, day)
     if job is None or absence_on(company, person_id, day):
         return
-    dice = Dice(company.seed, person_id, ordinal)
     department = company.jobs.rows[job.job_reference].department
     work = _usual_work(terms.hourly_rate(company, job, day), department)
-    pair = pairs.create(company, person_id, pairs.clocked_stamp(company, dice), None, None, work)
+    start = pairs.clocked_stamp(company, scramble(company.seed, ends))
+    pair = pairs.create(company, person_id, start, None, None, work)
     tenant.clock.schedule(ends, "clock_out", pair.id, rest, review_at)
 
 
@@ -73,10 +75,11 @@ def clock_out(tenant: Tenant, pair_id: int, rest: int, review_at: int) -> None:
     pair = company.time_pairs.rows.get(pair_id)
     if pair is None or pair.end:
         return
-    dice = Dice(company.seed, "clock_out", pair_id)
-    pairs.change(company, pair, pair.start, pairs.clocked_stamp(company, dice), rest, pair.work)
-    clock.schedule(review_at, "review_pair", pair_id, dice.below(100))
-    if not dice.below(16):
+    throw, percentile = divmod(scramble(company.seed, pair_id), 100)
+    pairs.change(company, pair, pair.start, pairs.clocked_stamp(company, throw), rest, pair.work)
+    clock.schedule(review_at, "review_pair", pair_id, percentile)
+    if not throw >> 50 & 15:  # One shift in sixteen runs on.
+        dice = Dice(company.seed, "running_on", pair_id)
         minutes = 30 * dice.between(1, 5)
         typed_in = clock.now + minutes * MINUTE + dice.below(20 * MINUTE)
         clock.schedule(typed_in, "record_overtime", pair_id, minutes, review_at)

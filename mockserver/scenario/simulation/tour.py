@@ -29,6 +29,7 @@ def plan(tenant: Tenant, now: int) -> None:
 
 
 def visit(tenant: Tenant, event_type: str, history_ends: int) -> None:
+    tenant.log.receive(tenant.clock.now)
     if event_type not in tenant.log.by_type:
         is_close_to_the_end = history_ends - tenant.clock.now < tenant.max_lag
         emit(tenant.company, event_type, lag="0s" if is_close_to_the_end else None)

@@ -58,7 +58,7 @@ class Guard:
 
 
 def _offered(call: Call) -> str | None:
-    if bearer := call.credentials()[0]:
+    if bearer := call.caller.bearer:
         return bearer
     for crumb in call.headers.get("cookie", "").split(";"):
         name, _, value = crumb.strip().partition("=")
