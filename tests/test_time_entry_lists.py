@@ -50,7 +50,12 @@ def value(row, name):
 @pytest.fixture(scope="module")
 def filled(mock_server):
     """The entries straddle the change to summer time."""
-    with mock_server.sandbox(now="2026-03-25T09:00:00Z") as sandbox:
+    with (
+        mock_server.sandbox(now="2026-03-25T09:00:00Z") as sandbox,
+        pytest.MonkeyPatch.context() as patch,
+    ):
+        # So that 70 entries reach the path that is taken for thousands.
+        patch.setattr("mockserver.time_entries.matches.BLOCK", 8)
         fill(sandbox, 70)
         with Client(f"{sandbox.url}/v1", sandbox.headers) as api:
             rows = [
@@ -223,3 +228,17 @@ def test_linked_record_stands_in_for_the_time_allocation(mock_sandbox, api, zoe)
     ]
     default = "id nodeID date time_spent person time_allocation service customer organization description deleted created_at updated_at"
     assert set(api.get("/time_entries").json()[0]) == set(default.split())
+
+
+@pytest.mark.parametrize(
+    "query", ["date=>2026-03-22", "updated_at=>2026-03-27T00:00:00Z&sort=-date&deleted=false"]
+)
+def test_prev_links_lead_back_through_the_same_rows(filled, query):
+    api, _ = filled
+    forwards = walk(api, f"/time_entries?per_page=6&{query}")
+    last_page = api.get(f"/time_entries?per_page=6&{query}&page={-(-len(forwards) // 6)}")
+
+    assert len(forwards) > 18
+    assert (
+        walk(api, last_page.links["prev"]["url"], direction="prev") + last_page.json() == forwards
+    )

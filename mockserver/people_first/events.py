@@ -44,7 +44,7 @@ class Draft(Struct, gc=False):
     """An event that has been raised, and has no id or times yet."""
 
     type: str
-    data: dict[str, Any]
+    data: Any
     lag: int | None = None
     # What a caller wants the event to say instead. The company's own records never see it.
     overrides: dict[str, Any] | None = None

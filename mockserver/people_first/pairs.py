@@ -5,6 +5,8 @@ from datetime import UTC, datetime, timedelta
 from functools import cache, lru_cache
 from typing import Any
 
+from msgspec import defstruct
+
 from mockserver.core import schemas
 from mockserver.core.errors import RefusedError
 from mockserver.core.instants import MINUTE
@@ -93,8 +95,8 @@ def review(company: Company, before: TimePair, status: Approval) -> TimePair:
 
 def delete(company: Company, pair: TimePair) -> None:
     _raise(company, "TimePairDeleted", pair)
-    statuses = {"CurrentApprovalStatus": "Deleted", "PreviousApprovalStatus": pair.status}
-    company.drafts[-1].data.update(statuses)
+    data = company.drafts[-1].data
+    data.CurrentApprovalStatus, data.PreviousApprovalStatus = "Deleted", pair.status
     company.time_pairs.delete(pair.id)
 
 
@@ -124,57 +126,58 @@ def _require_room(company: Company, pair: TimePair) -> None:
 
 
 @cache
-def _blank_data() -> dict[str, Any]:
-    """Every field as null, in the schema's order. Copying it is quicker than building anew."""
-    return dict.fromkeys(schemas.load(schema_address("TimePairChanged"))["properties"])
+def _data_type() -> Any:
+    """The schema's fields, null unless set. It encodes twice as fast as a dict."""
+    fields = schemas.load(schema_address("TimePairChanged"))["properties"]
+    return defstruct("TimePairData", [(name, Any, None) for name in fields], gc=False)
 
 
 def _raise(company: Company, event_type: str, pair: TimePair, old: TimePair | None = None) -> None:
     person, start, end, work = company.people.rows[pair.person_id], pair.start, pair.end, pair.work
-    data = _blank_data().copy()
-    data["PersonalReferenceNumber"] = person.personal_reference
-    data["PersonFirstname"] = person.first_name
-    data["PersonLastname"] = person.last_name
-    data["TimePairType"] = work.time_pair_type
-    data["StartTime"] = start.time
-    data["StartTimeZone"] = start.zone
-    data["StartLongitude"] = start.longitude
-    data["StartLatitude"] = start.latitude
-    data["StartAccuracy"] = start.accuracy
-    data["StartTimeEntryType"] = "Automatic" if start.clocked else "Manual"
-    data["BreakDurationInMinutes"] = pair.break_minutes
-    data["CurrentApprovalStatus"] = pair.status
-    data["PreviousApprovalStatus"] = pair.previous_status
-    data["WorkingFromHome"] = work.working_from_home
-    data["OvertimeReason"] = work.overtime_reason
-    data["OvertimeReasonDetails"] = work.overtime_reason_details or ""
-    data["TimeOffInLieu"] = work.time_off_in_lieu
-    data["TimeType"] = work.time_type
-    data["TimeCategory"] = work.time_category
-    data["PayslipItemCode"] = work.payslip_item_code
-    data["RateOfPay"] = work.rate_of_pay
-    data["CurrencyIsoCode"] = company.reference.currency
-    data["WorkType"] = work.work_type
-    data["ExternalLocation"] = work.external_location or ""
-    data["WorkReference"] = work.work_reference
-    data["Customer"] = work.customer
+    data = _data_type()()
+    data.PersonalReferenceNumber = person.personal_reference
+    data.PersonFirstname = person.first_name
+    data.PersonLastname = person.last_name
+    data.TimePairType = work.time_pair_type
+    data.StartTime = start.time
+    data.StartTimeZone = start.zone
+    data.StartLongitude = start.longitude
+    data.StartLatitude = start.latitude
+    data.StartAccuracy = start.accuracy
+    data.StartTimeEntryType = "Automatic" if start.clocked else "Manual"
+    data.BreakDurationInMinutes = pair.break_minutes
+    data.CurrentApprovalStatus = pair.status
+    data.PreviousApprovalStatus = pair.previous_status
+    data.WorkingFromHome = work.working_from_home
+    data.OvertimeReason = work.overtime_reason
+    data.OvertimeReasonDetails = work.overtime_reason_details or ""
+    data.TimeOffInLieu = work.time_off_in_lieu
+    data.TimeType = work.time_type
+    data.TimeCategory = work.time_category
+    data.PayslipItemCode = work.payslip_item_code
+    data.RateOfPay = work.rate_of_pay
+    data.CurrencyIsoCode = company.reference.currency
+    data.WorkType = work.work_type
+    data.ExternalLocation = work.external_location or ""
+    data.WorkReference = work.work_reference
+    data.Customer = work.customer
     if end:
-        data["EndTime"] = end.time
-        data["EndTimeZone"] = end.zone
-        data["EndLongitude"] = end.longitude
-        data["EndLatitude"] = end.latitude
-        data["EndAccuracy"] = end.accuracy
-        data["EndTimeEntryType"] = "Automatic" if end.clocked else "Manual"
-        data["Duration"] = (end.time - start.time) // _SECOND
+        data.EndTime = end.time
+        data.EndTimeZone = end.zone
+        data.EndLongitude = end.longitude
+        data.EndLatitude = end.latitude
+        data.EndAccuracy = end.accuracy
+        data.EndTimeEntryType = "Automatic" if end.clocked else "Manual"
+        data.Duration = (end.time - start.time) // _SECOND
     if old:
-        data["PreviousDuration"] = old.end and (old.end.time - old.start.time) // _SECOND
-        data["PreviousBreakDurationInMinutes"] = old.break_minutes
-        data["PreviousStartTime"] = old.start.time
-        data["PreviousStartTimeZone"] = old.start.zone
-        data["PreviousEndTime"] = old.end.time if old.end else ""
-        data["PreviousEndTimeZone"] = old.end and old.end.zone
-        data["PreviousWorkingFromHome"] = old.work.working_from_home
-        data["PreviousOvertimeReason"] = old.work.overtime_reason
-        data["PreviousOvertimeReasonDetails"] = old.work.overtime_reason_details or ""
-        data["PreviousTimeOffInLieu"] = old.work.time_off_in_lieu
+        data.PreviousDuration = old.end and (old.end.time - old.start.time) // _SECOND
+        data.PreviousBreakDurationInMinutes = old.break_minutes
+        data.PreviousStartTime = old.start.time
+        data.PreviousStartTimeZone = old.start.zone
+        data.PreviousEndTime = old.end.time if old.end else ""
+        data.PreviousEndTimeZone = old.end and old.end.zone
+        data.PreviousWorkingFromHome = old.work.working_from_home
+        data.PreviousOvertimeReason = old.work.overtime_reason
+        data.PreviousOvertimeReasonDetails = old.work.overtime_reason_details or ""
+        data.PreviousTimeOffInLieu = old.work.time_off_in_lieu
     company.drafts.append(Draft(event_type, data))

@@ -1,21 +1,23 @@
 """Answers list requests from sorted indexes, each built when a query first needs it."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from itertools import product
+from math import prod
 from operator import attrgetter
-from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from mockserver.core.store import Index, Row, Table
-from mockserver.time_entries.filters import Among, Between, Condition, Field
+from mockserver.time_entries import matches
+from mockserver.time_entries.filters import UNBOUNDED, Among, Between, Condition, Field
+from mockserver.time_entries.matches import Column, Scattered, Window
 from mockserver.time_entries.queries import ListQuery, Sort
 
 R = TypeVar("R", bound=Row)
-# Rows in order, and the slice of them that matches.
-Window: TypeAlias = tuple[Sequence[Any], int, int]
+T = TypeVar("T")
 
 _INDEXES_KEPT = 16
-_RESULTS_KEPT = 8
+_SCANS_KEPT = 8
 _MOST_GROUPS = 200
 
 
@@ -23,6 +25,16 @@ class Page(NamedTuple):
     rows: Sequence[Any]
     offset: int
     total: int
+
+
+class _Plan(NamedTuple):
+    """Slices that hold every match, their order, and the conditions that are still to test."""
+
+    windows: list[Window]
+    order: Sort | None
+    leftover: list[Condition]
+    grouping: tuple[Field, ...] = ()
+    groups: Sequence[tuple[Any, ...]] = ()
 
 
 class Listing(Generic[R]):
@@ -33,74 +45,76 @@ class Listing(Generic[R]):
         self.fields = {field.name: field for field in fields}
         self._is_listed = is_listed
         self._indexes: dict[tuple[tuple[Field, ...], Sort], Index[R]] = {}
-        # Results that took a scan, kept until the next write so that paging scans once.
-        self._results: dict[tuple[int, tuple[Condition, ...], Sort], Window] = {}
+        # What took a scan is kept until the next write, so that paging scans once.
+        self._scanned: dict[Hashable, Any] = {}
+        self._scanned_version = -1
 
     def page(self, query: ListQuery) -> Page:
-        rows, start, stop = self._matches(query.conditions, query.sort)
-        first, last = start + (query.page - 1) * query.per_page, stop
+        found, key = self._matches(query.conditions, query.sort), _sort_key(query.sort)
+        first = (query.page - 1) * query.per_page
+        last = first + query.per_page
         if query.after is not None:
-            first = bisect_right(rows, query.after, start, stop, key=_sort_key(query.sort))
+            first = found.rank_at(bisect_right(found.rows, query.after, key=key))
+            last = first + query.per_page
         elif query.before is not None:
-            last = bisect_left(rows, query.before, start, stop, key=_sort_key(query.sort))
-            first = max(start, last - query.per_page)
-        return Page(rows[first : min(first + query.per_page, last)], first - start, stop - start)
+            last = found.rank_at(bisect_left(found.rows, query.before, key=key))
+            first = max(last - query.per_page, 0)
+        return Page(found.between(first, last), first, found.total)
 
-    def _matches(self, conditions: tuple[Condition, ...], sort: Sort) -> Window:
-        asked = (self.table.version, conditions, sort)
-        if asked in self._results:
-            return self._results[asked]
-        windows, order, leftover = self._candidates(conditions, sort)
-        if len(windows) == 1 and order == sort and not leftover:
-            return windows[0]
-        rows = [row for source, start, stop in windows for row in source[start:stop]]
-        for condition in leftover:
-            rows = list(filter(condition.test(), rows))
-        for field, descending in reversed(sort):
-            rows.sort(key=attrgetter(field.attribute), reverse=descending)
-        if len(self._results) >= _RESULTS_KEPT:
-            del self._results[next(iter(self._results))]
-        self._results[asked] = (rows, 0, len(rows))
-        return self._results[asked]
+    def _matches(self, conditions: tuple[Condition, ...], sort: Sort) -> Window | Scattered:
+        plan = self._plan(conditions, sort)
+        if len(plan.windows) == 1 and plan.order and not plan.leftover:
+            window, (ranged, _) = plan.windows[0], plan.order[0]
+            if plan.order == sort:
+                return window
+            if window.total > matches.BLOCK:
+                rows = self._index(plan.grouping, sort)[plan.groups[0]]
+                asked = (plan.grouping, plan.groups[0], sort, ranged)
+                column = self._once(asked, lambda: Column(rows, ranged.attribute))
+                ends = (window.rows[window.start], window.rows[window.stop - 1])
+                return Scattered(column, *map(attrgetter(ranged.attribute), ends))
+        return self._once((conditions, sort), lambda: _scan(plan, sort))
 
-    def _candidates(
-        self, conditions: tuple[Condition, ...], sort: Sort
-    ) -> tuple[list[Window], Sort | None, list[Condition]]:
-        """Slices that hold every match, their order, and the conditions still to test."""
+    def _once(self, asked: Hashable, scan: Callable[[], T]) -> T:
+        if self._scanned_version != self.table.version:
+            self._scanned, self._scanned_version = {}, self.table.version
+        if asked not in self._scanned:
+            if len(self._scanned) >= _SCANS_KEPT:
+                del self._scanned[next(iter(self._scanned))]
+            self._scanned[asked] = scan()
+        result: T = self._scanned[asked]
+        return result
+
+    def _plan(self, conditions: tuple[Condition, ...], sort: Sort) -> _Plan:
         equalities: dict[Field, Among] = {}
-        groups = 1
         for condition in conditions:
             if isinstance(condition, Between) or condition.negated:
                 continue
             if condition.field.name == "id":
                 named = filter(None, map(self.table.get, condition.values))
                 rows = [row for row in named if self._is_listed(row)]
-                return [(rows, 0, len(rows))], None, list(conditions)
-            if condition.field not in equalities and groups * len(condition.values) <= _MOST_GROUPS:
-                equalities[condition.field] = condition
-                groups *= len(condition.values)
+                return _Plan([Window(rows, 0, len(rows))], None, list(conditions))
+            if prod(len(c.values) for c in (*equalities.values(), condition)) <= _MOST_GROUPS:
+                equalities.setdefault(condition.field, condition)
         ranges = [condition for condition in conditions if isinstance(condition, Between)]
-        ranged = next((r for r in ranges if r.field == sort[0][0]), ranges[0] if ranges else None)
-        order, low, high = sort, None, None
-        if ranged:
-            if ranged.field != sort[0][0]:
-                order = ((ranged.field, False), (self.fields["id"], False))
-            ranges = [r for r in ranges if r.field == ranged.field]
-            low, high = max(r.low for r in ranges), min(r.high for r in ranges)
-            low, high = (-high, -low) if order[0][1] else (low, high)
+        order = sort
+        if ranges and all(each.field != sort[0][0] for each in ranges):
+            order = ((ranges[0].field, False), (self.fields["id"], False))
+        ranges = [each for each in ranges if each.field == order[0][0]]
+        low = max((each.low for each in ranges), default=-UNBOUNDED)
+        high = min((each.high for each in ranges), default=UNBOUNDED)
+        low, high = (-high, -low) if order[0][1] else (low, high)
 
         grouping = tuple(sorted(equalities))
-        index = self._index(grouping, order)
-        windows: list[Window] = []
-        for group in product(*(equalities[field].values for field in grouping)):
+        groups = list(product(*(equalities[field].values for field in grouping)))
+        index, windows = self._index(grouping, order), []
+        for group in groups:
             members = index[group]
-            start, stop = 0, len(members)
-            if low is not None and high is not None:
-                start = bisect_left(members, (low,), key=index.order)
-                stop = bisect_left(members, (high + 1,), start, key=index.order)
-            windows.append((members, start, stop))
+            start = bisect_left(members, (low,), key=index.order)
+            stop = bisect_left(members, (high + 1,), start, key=index.order)
+            windows.append(Window(members, start, stop))
         used: list[Condition] = [*equalities.values(), *ranges]
-        return windows, order, [c for c in conditions if c not in used]
+        return _Plan(windows, order, [c for c in conditions if c not in used], grouping, groups)
 
     def _index(self, grouping: tuple[Field, ...], order: Sort) -> Index[R]:
         index = self._indexes.pop((grouping, order), None)
@@ -114,6 +128,15 @@ class Listing(Generic[R]):
             )
         self._indexes[grouping, order] = index
         return index
+
+
+def _scan(plan: _Plan, sort: Sort) -> Window:
+    rows = [row for window in plan.windows for row in window.between(0, window.total)]
+    for condition in plan.leftover:
+        rows = list(filter(condition.test(), rows))
+    for field, descending in reversed(sort):
+        rows.sort(key=attrgetter(field.attribute), reverse=descending)
+    return Window(rows, 0, len(rows))
 
 
 def _sort_key(sort: Sort) -> Callable[[Any], tuple[int, ...]]:
