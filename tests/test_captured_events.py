@@ -92,6 +92,7 @@ def test_overlapping_pages_give_each_event_once_in_order_of_receipt(load):
         (HOOK.replace("2024-05-01T", "01/05/2024 "), "line 1: .* is not a time"),
         (page(item(1), 7), "line 1, event 2 of the page: "),
         (page(item(1), item(1, eventData={})), "another event with the same id"),
+        ('{\n"é": 1,\n"b": NaN}', "line 3, column 6: not valid JSON"),
         ("[1]", "line 1: expected an event"),
         ("[" * 100_000, "limit of 32 levels"),
         ("\n", "there are no events"),

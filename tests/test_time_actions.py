@@ -92,7 +92,7 @@ def test_open_ended_sickness_is_closed_by_a_change(company, zoe, raised):
     created, approved, changed = raised()
 
     assert pick(created, "endDate", "expectedEndDate") == (None, "2026-03-04")
-    assert not {"absenceStateCode", "absenceTypeName"} & approved.data.keys()
+    assert created.data.keys() - approved.data.keys() == {"absenceStateCode"}
     assert pick(changed, "originalEndDate", "endDate") == (None, "2026-03-03")
     assert changed.data["previousAbsenceStateCode"] == "Approved"
 

@@ -302,3 +302,20 @@ def test_other_targets_need_the_option(host):
 def test_ambiguous_targets_are_refused(url):
     with pytest.raises(InputError, match="not a plain http or https URL"):
         check_target(url)
+
+
+def test_reset_does_not_deadlock_with_an_app_that_calls_back(mock_sandbox, company, stream):
+    arrived, statuses = threading.Event(), []
+
+    async def app(scope, receive, send):
+        arrived.set()
+        while list(mock_sandbox.webhooks):  # Blocks the loop, as a careless handler would.
+            statuses.append(stream.ask().status_code)
+
+    mock_sandbox.webhooks.subscribe(app)
+    company.hire()
+    assert arrived.wait(30)
+    mock_sandbox.reset()
+
+    assert mock_sandbox.webhooks.deliveries() == []
+    assert set(statuses) <= {200}

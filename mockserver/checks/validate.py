@@ -131,7 +131,7 @@ def results_of(name: str, tally: Tally, replay: str) -> list[Result]:
             details = tuple(tally.lines(warning=warning))
             results.append(Result(name, level, "failed", summary, details, command))
         elif not warning:
-            results.append(Result(name, level, "passed", f"{records} fit the schemas"))
+            results.append(Result(name, level, "passed", f"no errors in {records}"))
     return results
 
 

@@ -9,7 +9,7 @@ from mockserver.cli.options import HISTORY_KEYS
 from mockserver.core.errors import InputError, quote
 from mockserver.core.instants import parse_instant
 from mockserver.people_first.captures import read_captured_events
-from mockserver.sandbox.tenant import Origin
+from mockserver.sandbox.rows import Origin
 from mockserver.scenario import files
 from mockserver.scenario.document import extend
 

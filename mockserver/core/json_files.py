@@ -14,6 +14,7 @@ from mockserver.core.errors import InputError, MockError, quote
 from mockserver.core.text_files import read_lines
 
 _SPACE = re.compile(r"\s*")
+_BYTE_OFFSET = re.compile(r"\(byte (\d+)\)")
 
 
 class JsonRecord(NamedTuple):
@@ -87,6 +88,11 @@ class _Scanner:
         except RecursionError:
             raise self._broken(f"nested past the limit of {limits.NESTING} levels", start) from None
         except (MockError, ValueError) as error:
+            if offset := _BYTE_OFFSET.search(str(error)):  # NaN, say, which only Python allows.
+                before = text.encode()[: int(offset[1])].decode(errors="ignore")
+                raise self._broken(
+                    "a value that JSON does not allow", start + len(before)
+                ) from None
             raise InputError(f"{self._name}, line {self._line_at(start)}: {error}") from None
 
     def _line_at(self, position: int) -> int:

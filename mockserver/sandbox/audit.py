@@ -3,12 +3,14 @@
 from collections.abc import Collection, Sequence
 
 from mockserver.core.errors import counted
-from mockserver.core.instants import format_instant
+from mockserver.core.instants import SECOND, format_instant
 from mockserver.people_first.events import Event
 from mockserver.sandbox.journal import Poll, Request
 from mockserver.sandbox.tenant import Tenant
 
-_EVENTS_TOLD = 20
+_EVENTS_TOLD = 200
+# Requests this close together are taken for the pages of one poll.
+_ONE_POLL = 5 * SECOND
 
 
 def unfetched(tenant: Tenant, event_types: Collection[str] = ()) -> list[int]:
@@ -74,23 +76,25 @@ def _exclusion(poll: Poll, event: Event) -> str | None:
 
 
 def _paging_story(tenant: Tenant, polls: list[tuple[Request, Poll]]) -> list[str]:
-    first_request, first = polls[0]
-    same_filters = [poll for request, poll in polls if request.at == first_request.at][:8]
-    pages = ", ".join(
-        f"{poll.query.offset + 1} to {poll.query.offset + poll.served}"
-        for poll in same_filters
-        if poll.served
+    request, first = polls[0]
+    when = _short(tenant, request.at)
+    by_creation = tenant.settings.order == "creation" or "creation_order" in " ".join(
+        request.faults
     )
-    lines = [
-        f"It was one of {first.total:,} that matched your poll at "
-        f"{_short(tenant, first_request.at)}, which fetched only {pages or 'an empty page'}."
+    if by_creation and first.query.offset:
+        return [
+            f"It arrived while you were paging: your request at {when} began after event "
+            f"{first.query.offset:,}.",
+            "In creation order, a late event lands behind pages that you have read.",
+            "Fix the window with timeOfReceiptTo before paging through it.",
+        ]
+    together = [poll for other, poll in polls if other.at - request.at < _ONE_POLL and poll.served]
+    pages = ", ".join(f"{p.query.offset + 1} to {p.query.offset + p.served}" for p in together[:8])
+    return [
+        f"It was one of {first.total:,} that matched your poll at {when}, which fetched only "
+        f"{pages or 'an empty page'}.",
+        "Follow meta.links.next until there is none; page[Offset] counts events.",
     ]
-    if tenant.settings.order == "creation" or any(
-        "creation_order" in f for f in first_request.faults
-    ):
-        lines.append("In creation order, a late event lands behind pages that you have read.")
-        return [*lines, "Fix the window with timeOfReceiptTo before paging through it."]
-    return [*lines, "Follow meta.links.next until there is none; page[Offset] counts events."]
 
 
 def _advice(cause: str, event: Event, poll: Poll, *, after_failure: bool) -> list[str]:

@@ -1,6 +1,7 @@
 """Sends due webhooks from a thread of its own, so that no request ever waits for one."""
 
 import asyncio
+import concurrent.futures
 import threading
 from collections import defaultdict
 from collections.abc import AsyncIterator, Coroutine
@@ -18,6 +19,7 @@ from mockserver.sandbox.tenant import Tenant
 
 _TICK_SECONDS = 0.05
 _BUSY_SECONDS = 0.001
+_CANCEL_SECONDS = 1
 
 
 class _Round:
@@ -43,8 +45,13 @@ class Courier:
         self._loop.call_soon_threadsafe(self._staff, tenant, tenant.epoch, subscriptions)
 
     def cancel(self, tenant: Tenant) -> None:
-        """Once this returns, nothing more of what was pending is sent."""
-        self._wait(self._cancel(tenant))
+        """Once this returns, nothing more of what was pending is sent.
+
+        The wait is bounded, because a user's ASGI app may be blocking the loop with a request that
+        waits for the very lock that our caller holds.
+        """
+        cancelling = asyncio.run_coroutine_threadsafe(self._cancel(tenant), self._loop)
+        concurrent.futures.wait([cancelling], _CANCEL_SECONDS)
 
     def close(self) -> None:
         self._wait(self._close())
@@ -77,7 +84,7 @@ class Courier:
         for number in subscriptions:
             while work.senders[number] < tenant.settings.webhook_concurrency:
                 work.senders[number] += 1
-                self._start(tenant, work, self._send_due(tenant, work, number))
+                self._start(tenant, work, self._send_due(tenant, epoch, work, number))
         if tenant.pace.speed and not work.is_ticking:
             work.is_ticking = True
             self._start(tenant, work, self._tick(tenant, work))
@@ -101,11 +108,15 @@ class Courier:
         finally:
             work.is_ticking = False
 
-    async def _send_due(self, tenant: Tenant, work: _Round, subscription_id: int) -> None:
+    async def _send_due(
+        self, tenant: Tenant, epoch: int, work: _Round, subscription_id: int
+    ) -> None:
         finished: tuple[Delivery, Attempt] | None = None
         try:
             while True:
                 async with _holding(tenant):
+                    if tenant.epoch != epoch:
+                        return
                     if finished:
                         work.under_way.discard(finished[0].id)
                         _record(tenant, *finished)

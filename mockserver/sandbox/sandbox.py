@@ -9,8 +9,9 @@ from mockserver.sandbox import audit
 from mockserver.sandbox.actions import PeopleFirst, TimeEntries
 from mockserver.sandbox.controls import Clock, Faults, Tokens
 from mockserver.sandbox.request_assertions import Requests
+from mockserver.sandbox.rows import ONLY, Configuration
 from mockserver.sandbox.settings import Settings
-from mockserver.sandbox.tenant import ONLY, Configuration, Tenant
+from mockserver.sandbox.tenant import Tenant
 from mockserver.sandbox.tokens import default_secret, default_token
 from mockserver.sandbox.webhooks import Webhooks
 

@@ -1,78 +1,34 @@
-"""One sandbox's state, and the lock and transaction through which all access goes."""
+"""One sandbox's state, and how it moves with time. All access goes through a step."""
 
 import threading
 import time
 import traceback
 from collections import deque
 from collections.abc import Callable
-from types import TracebackType
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
-from msgspec.structs import replace
-
 from mockserver.core import limits
 from mockserver.core.clock import Clock
-from mockserver.core.durations import LAST_INSTANT, parse_duration, require_supported
+from mockserver.core.durations import LAST_INSTANT, parse_duration
 from mockserver.core.errors import MockError, NotFoundError, RefusedError
-from mockserver.core.instants import DAY, format_instant
-from mockserver.core.store import Contents, Row, Savepoint, Store
+from mockserver.core.instants import DAY
+from mockserver.core.store import Contents, Savepoint, Store
 from mockserver.people_first import company
 from mockserver.people_first.events import Event
 from mockserver.people_first.log import EventLog
-from mockserver.people_first.reference import ReferenceData
 from mockserver.sandbox.fault_plan import FaultPlan
 from mockserver.sandbox.host import Host
 from mockserver.sandbox.journal import Journal
 from mockserver.sandbox.outbox import Outbox
 from mockserver.sandbox.publishing import publish
+from mockserver.sandbox.rows import ONLY, Alias, Configuration, Origin, Pace, Staff
 from mockserver.sandbox.settings import Settings
+from mockserver.sandbox.step import Step
 from mockserver.sandbox.tokens import TokenRing
 from mockserver.time_entries import account
 from mockserver.time_entries.catalog import Catalog
 from mockserver.time_entries.rate_limit import RateLimiter
-
-ONLY = "only"
-
-_EVENTS_A_PERSON_DAY = 2
-
-
-class Origin(Row, frozen=True):
-    """What the sandbox was made from, for a reset. Its contents are stored, never rebuilt."""
-
-    id: str
-    seed: int
-    reference: ReferenceData
-    scenario: dict[str, Any]
-    captured: tuple[Event, ...]
-
-
-class Configuration(Row, frozen=True):
-    id: str
-    settings: Settings
-
-
-class Pace(Row, frozen=True):
-    """The clock showed `shown` when the wall clock showed `wall`, and runs at `speed`."""
-
-    id: str
-    speed: float
-    shown: int
-    wall: int
-
-
-class Alias(Row, frozen=True):
-    """A name that a scenario step gave to its result."""
-
-    id: str
-    row_id: int | str
-
-
-class Staff(Row, frozen=True):
-    """Someone whose working life the simulation plays."""
-
-    id: str
-    number: int
 
 
 class Snapshot(NamedTuple):
@@ -150,7 +106,7 @@ class Tenant:
             zone, reference.currency.lower(), settings.hide_deleted, settings.unique_source_ids
         )
 
-    def step(self) -> "Step":
+    def step(self) -> Step:
         return Step(self)
 
     def refresh(self) -> None:
@@ -276,70 +232,3 @@ class Tenant:
         self.errors.append(text)
         if not self.is_being_built:
             self.host.observer.error(text)
-
-
-class Step:
-    """Holds the lock, brings the clock up to date, and commits all of the block or none of it.
-
-    `events` holds what was raised once the block has ended.
-    """
-
-    __slots__ = ("_savepoint", "_tenant", "events")
-
-    def __init__(self, tenant: Tenant) -> None:
-        self._tenant = tenant
-        self.events: list[Event] = []
-
-    def __enter__(self) -> "Step":
-        tenant = self._tenant
-        tenant.lock.acquire()
-        try:
-            if tenant.is_deleted:
-                raise NotFoundError(f'the sandbox "{tenant.name}" has been deleted.')
-            if tenant.pace.speed:
-                tenant.catch_up()
-            self._savepoint = tenant.store.savepoint()
-        except BaseException:
-            tenant.lock.release()
-            raise
-        return self
-
-    def jump_to(self, target: int) -> None:
-        """Move the clock. Each task on the way commits by itself, so this is never undone."""
-        tenant, now, staff = self._tenant, self._tenant.clock.now, len(self._tenant.staff)
-        if target < now:
-            raise RefusedError(
-                f"the clock cannot go back from {format_instant(now)} to {format_instant(target)}. "
-                "Reset the sandbox instead."
-            )
-        require_supported(target)
-        days = (target - now) / DAY
-        limits.enforce("one clock jump, in days,", days, limits.CLOCK_JUMP_DAYS)
-        limits.enforce("people times days", round(staff * days), limits.PERSON_DAYS)
-        if staff:
-            expected = tenant.log.size + round(staff * days * _EVENTS_A_PERSON_DAY)
-            limits.enforce("the number of events after that jump", expected, limits.EVENTS)
-        try:
-            tenant.run_until(target)
-        finally:
-            shown = tenant.pace.shown + tenant.clock.now - now
-            tenant.pace = tenant.paces.put(replace(tenant.pace, shown=shown))
-            tenant.commit()
-            self._savepoint = tenant.store.savepoint()
-
-    def undo(self) -> None:
-        self._tenant.roll_back(self._savepoint)
-
-    def __exit__(
-        self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
-    ) -> None:
-        tenant = self._tenant
-        try:
-            if kind is not None:
-                self.undo()
-            self.events += tenant.commit()
-            tenant.save()
-            if tenant.outbox.subscriptions.rows:
-                tenant.wake_courier()
-        finally:
-            tenant.lock.release()

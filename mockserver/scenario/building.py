@@ -12,8 +12,9 @@ from mockserver.people_first.actions.jobs import create_job
 from mockserver.people_first.events import Event
 from mockserver.people_first.reference import load_reference_data
 from mockserver.sandbox.host import Host
+from mockserver.sandbox.rows import ONLY, Configuration, Origin, Pace
 from mockserver.sandbox.settings import Settings
-from mockserver.sandbox.tenant import ONLY, Configuration, Origin, Pace, Snapshot, Tenant
+from mockserver.sandbox.tenant import Snapshot, Tenant
 from mockserver.scenario import simulation
 from mockserver.scenario.document import Scenario
 from mockserver.scenario.steps import STEP_TASK, run_step

@@ -5,7 +5,8 @@ from typing import Any
 from mockserver.core.errors import InputError, MockError
 from mockserver.sandbox.actions import find_action
 from mockserver.sandbox.performing import apply
-from mockserver.sandbox.tenant import Alias, Tenant
+from mockserver.sandbox.rows import Alias
+from mockserver.sandbox.tenant import Tenant
 from mockserver.scenario.document import step_arguments
 
 STEP_TASK = "scenario_step"

@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Collection
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 from mockserver.core import schemas
@@ -22,6 +23,7 @@ _DOMAIN = "mockserver.invalid"
 _CLASSES = {"members": "Person", "time_entries": "TimeEntry", "effort_classes": "EffortClass"}
 
 
+@cache
 def _class_of(table_name: str) -> str:
     return _CLASSES.get(table_name) or table_name.removesuffix("s").title().replace("_", "")
 

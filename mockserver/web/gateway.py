@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from mockserver.core.instants import SECOND
 from mockserver.sandbox import fault_types as kinds
 from mockserver.sandbox.fault_plan import ActiveFault
-from mockserver.sandbox.tenant import Step, Tenant, wall_clock
+from mockserver.sandbox.step import Step
+from mockserver.sandbox.tenant import Tenant, wall_clock
 from mockserver.scenario.registry import Registry
 from mockserver.web import connections, misbehaving
 from mockserver.web.emulation import Emulation

@@ -1,25 +1,21 @@
 """Booking, changing and reviewing absences."""
 
 from datetime import date, timedelta
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from msgspec.structs import replace
 
-from mockserver.core import schemas
 from mockserver.core.durations import Day
 from mockserver.core.errors import InputError, RefusedError
-from mockserver.core.instants import format_instant
-from mockserver.people_first import terms
+from mockserver.people_first.actions.absence_events import record_absence
 from mockserver.people_first.actions.shared import (
     Lag,
     amend,
     differing,
     given,
-    identity,
     require_range,
 )
 from mockserver.people_first.company import Company, describe, owned
-from mockserver.people_first.events import schema_address
 from mockserver.people_first.records import Absence, Approval, DayPart, JobRef, PersonRef
 
 AbsenceRef: TypeAlias = Absence | str
@@ -76,7 +72,7 @@ def book_absence(
         expected_end_date=None if expected_end_date is None else company.day(expected_end_date),
         sickness_reason=sickness_reason or None,
     )
-    return _save(company, "Created", _checked(company, absence))
+    return record_absence(company, "Created", _checked(company, absence))
 
 
 def change_absence(
@@ -116,7 +112,7 @@ def change_absence(
         raise InputError("start_date cannot be blank.")
     after = differing(before, replace(before, **changes), "the absence")
     after = _checked(company, amend(after, state="AwaitingApproval"))
-    return _save(company, "Changed", after, before)
+    return record_absence(company, "Changed", after, before)
 
 
 def approve_absence(
@@ -137,7 +133,7 @@ def delete_absence(
     company: Company, person: PersonRef, absence: AbsenceRef | None = None, *, lag: Lag = None
 ) -> Absence:
     """Remove an absence: by default the one last booked."""
-    gone = _save(company, "Deleted", _find(company, person, absence))
+    gone = record_absence(company, "Deleted", _find(company, person, absence))
     company.absences.delete(gone.id)
     return gone
 
@@ -168,7 +164,7 @@ def _find(company: Company, person: PersonRef, ref: AbsenceRef | None) -> Absenc
 def _review(company: Company, absence: Absence, state: Approval) -> Absence:
     if absence.state != "AwaitingApproval":
         raise RefusedError(f"that absence is already {absence.state.lower()}.")
-    return _save(company, state, replace(absence, state=state))
+    return record_absence(company, state, replace(absence, state=state))
 
 
 def _halves(absence: Absence) -> tuple[int, int]:
@@ -201,59 +197,3 @@ def _checked(company: Company, absence: Absence) -> Absence:
                 f"{other.end_date or 'an open end'}."
             )
     return absence
-
-
-def _totals(company: Company, absence: Absence) -> tuple[int, int]:
-    """Minutes that the pattern expects on those dates, and minutes lost."""
-    occupancy = company.occupancies[absence.occupancy_id]
-    start = absence.start_date
-    end = absence.end_date or absence.expected_end_date or start
-    days = [start + timedelta(n) for n in range((end - start).days + 1)]
-    expected = [terms.pattern_on(company, occupancy, d).minutes_on(d.toordinal()) for d in days]
-    lost = list(expected)
-    edges = {-1: (absence.end_part, absence.end_minutes)} if len(days) > 1 else {}
-    for edge, (part, minutes) in ({0: (absence.start_part, absence.start_minutes)} | edges).items():
-        whole = expected[edge]
-        lost[edge] = min(minutes, whole) if minutes else whole if part == "FULL" else whole // 2
-    return sum(expected), sum(lost)
-
-
-def _extent(absence: Absence) -> dict[str, Any]:
-    return {
-        "startDate": absence.start_date,
-        "startDatePartCode": absence.start_part,
-        "startDateTotalMinutes": absence.start_minutes,
-        "endDate": absence.end_date,
-        "endDatePartCode": absence.end_date and absence.end_part,
-        "endDateTotalMinutes": absence.end_date and absence.end_minutes,
-    }
-
-
-def _save(company: Company, verb: str, absence: Absence, before: Absence | None = None) -> Absence:
-    kind = absence.absence_type
-    expected, lost = _totals(company, absence)
-    data = identity(company.people[absence.person_id]) | {
-        "occupancyId": absence.occupancy_id,
-        "jobReference": company.occupancies[absence.occupancy_id].job_reference,
-        "absenceId": absence.id,
-        "absenceTypeCode": kind.code,
-        "absenceTypeName": kind.name,
-        "absenceCategoryCode": kind.category,
-        **_extent(absence),
-        "absenceStateCode": absence.state,
-        "expectedEndDate": absence.expected_end_date,
-        "sicknessReason": absence.sickness_reason,
-        "absenceBookedDate": format_instant(absence.booked_at),
-        "lostHours": lost // 60,
-        "totalExpectedWorkingTimeInMinutes": expected,
-        "totalLostTimeInMinutes": lost,
-    }
-    if before:
-        data |= {f"original{key[0].upper()}{key[1:]}": v for key, v in _extent(before).items()}
-        data["previousAbsenceStateCode"] = before.state
-    # Assumed: Family has no events of its own, so it shares Other's.
-    event_type = f"Absence{'Other' if kind.category == 'Family' else kind.category}{verb}"
-    # Approved, Rejected and Deleted carry fewer fields; the schema says which.
-    fields = schemas.load(schema_address(event_type))["properties"]
-    company.raise_event(event_type, {key: v for key, v in data.items() if key in fields})
-    return company.absences.put(absence)

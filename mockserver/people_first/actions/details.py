@@ -19,10 +19,11 @@ from mockserver.people_first.actions.shared import (
 from mockserver.people_first.company import Company, describe
 from mockserver.people_first.records import Address, Contact, Person, PersonRef, Sensitive
 
+# Every event has all three regions, in the order of the vendor's example.
 _ETHNIC_ORIGIN_FIELDS = {
-    "UK": "ukEthnicOriginCode",
     "US": "usEthnicOriginCode",
     "Singapore": "singaporeanEthnicOriginCode",
+    "UK": "ukEthnicOriginCode",
 }
 
 
@@ -192,12 +193,15 @@ def _invent_sensitive(company: Company, person: Person) -> Sensitive:
 
 
 def _sensitive_data(details: Sensitive) -> dict[str, Any]:
-    regional = {
-        "regionCode": details.region_code,
-        _ETHNIC_ORIGIN_FIELDS[details.region_code]: details.ethnic_origin_code,
-        **({"veteranStatusCode": None} if details.region_code == "US" else {}),
-        "legalGenderCode": details.gender_code,
-    }
+    regions = [
+        {
+            "regionCode": region,
+            ethnic_origin: details.ethnic_origin_code if region == details.region_code else None,
+            **({"veteranStatusCode": None} if region == "US" else {}),
+            "legalGenderCode": details.gender_code if region == details.region_code else None,
+        }
+        for region, ethnic_origin in _ETHNIC_ORIGIN_FIELDS.items()
+    ]
     return {
         "dateOfBirth": details.date_of_birth,
         "countryOfCitizenshipCode": details.country_of_citizenship_code,
@@ -208,5 +212,5 @@ def _sensitive_data(details: Sensitive) -> dict[str, Any]:
         "sexualOrientationCode": details.sexual_orientation_code,
         "maritalStatusCode": details.marital_status_code,
         "selfCertifiedDisabilityDescription": details.self_certified_disability_description,
-        "regionalSensitiveInformations": [regional],
+        "regionalSensitiveInformations": regions,
     }

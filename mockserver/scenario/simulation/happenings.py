@@ -11,7 +11,8 @@ from mockserver.people_first.company import Company
 from mockserver.people_first.emit import emit
 from mockserver.people_first.records import Absence, Person
 from mockserver.people_first.timelines import value_on
-from mockserver.sandbox.tenant import Staff, Tenant
+from mockserver.sandbox.rows import Staff
+from mockserver.sandbox.tenant import Tenant
 
 _WEEKDAYS_A_YEAR = 261
 # How often each happens to one person, in hundredths a year. Event types are simply emitted.

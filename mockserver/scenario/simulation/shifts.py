@@ -10,7 +10,8 @@ from mockserver.people_first import pairs, terms
 from mockserver.people_first.actions import time_pairs
 from mockserver.people_first.actions.absences import absence_on
 from mockserver.people_first.records import Work
-from mockserver.sandbox.tenant import Staff, Tenant
+from mockserver.sandbox.rows import Staff
+from mockserver.sandbox.tenant import Tenant
 
 _BREAK_AFTER_MINUTES = 6 * 60
 _BREAK_MINUTES = 30

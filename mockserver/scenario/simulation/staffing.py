@@ -5,7 +5,8 @@ from datetime import date, timedelta
 from mockserver.core.dice import Dice
 from mockserver.people_first.actions import bank_accounts, details, people
 from mockserver.people_first.records import Person
-from mockserver.sandbox.tenant import Staff, Tenant
+from mockserver.sandbox.rows import Staff
+from mockserver.sandbox.tenant import Tenant
 
 _PART_TIME_PATTERN = "Four days"
 
