@@ -3,13 +3,13 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 # Set-up reports on standard error, so that the first line of `make serve` is the base URL.
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 
-.PHONY: serve test lint generate bench fuzz lock
+.PHONY: bytecode serve test lint generate bench fuzz lock
 
 serve: .venv/runtime
 	@$(BIN)/mockserver serve $(ARGS)
 
-test: .venv/development
-	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+test: bytecode
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: .venv/development
 	$(BIN)/ruff check .
@@ -21,11 +21,15 @@ lint: .venv/development
 generate: .venv/development
 	$(BIN)/python tools/regenerate.py
 
-bench: .venv/development
+bench: bytecode
 	$(BIN)/python -m benchmarks $(ARGS)
 
 fuzz: .venv/development
 	$(BIN)/pytest contract_tests/test_schemathesis.py --fuzz-examples 300 $(ARGS)
+
+# As an install would leave it. Without it, PYTHONDONTWRITEBYTECODE adds 0.1 s to every start.
+bytecode: .venv/development
+	@$(BIN)/python -m compileall -q mockserver
 
 lock:
 	$(PYTHON) tools/lock.py
