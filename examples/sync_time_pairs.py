@@ -4,6 +4,7 @@
 
 It stores each event once, by id. Then it works out from a person's stored events which entries
 they should have, and puts the account right. So neither order nor repetition can mislead it.
+Its store is sync_time_pairs.db, in MOCKSERVER_STATE_DIR or else the current folder.
 """
 
 import json

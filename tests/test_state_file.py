@@ -7,6 +7,7 @@ import sqlite3
 import threading
 from collections import Counter
 from contextlib import closing, suppress
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import httpx2
@@ -123,6 +124,17 @@ def test_reset_delete_and_settings_are_saved(saved):
     with MockServer(state=saved) as server:
         (demo,) = server.sandboxes.values()
         assert (demo.people_first.events(), demo.settings.order) == (history, "creation")
+
+
+def test_running_clock_makes_up_the_time_that_it_was_stopped(state):
+    with MockServer(state=state) as server:
+        server.sandbox(name="demo").clock.advance("1d")
+
+    restarted_at = datetime.now(UTC) + timedelta(1)
+    with MockServer(state=state) as server:
+        assert (
+            restarted_at <= server.sandboxes["demo"].clock.now <= datetime.now(UTC) + timedelta(1)
+        )
 
 
 def run_sql(path, statement):

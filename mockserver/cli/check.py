@@ -34,7 +34,7 @@ def _trial_options(timeout: str, what: str) -> Callable[[F], F]:
 
 @click.group()
 def check() -> None:
-    """Find out whether an integration loses or repeats events, and why."""
+    """Find out whether your code loses or repeats events."""
 
 
 @check.command(context_settings=_TAKES_A_COMMAND)

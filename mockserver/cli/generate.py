@@ -36,7 +36,7 @@ _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n")
 def generate(
     form: str, data: str, event_type: tuple[str, ...], output: Path | None, **options: Any
 ) -> None:
-    """Print a scenario's history: what the APIs would serve at its `now`."""
+    """Print a scenario's data. It is what the APIs would serve at its `now`."""
     wanted = Wanted(options, speed=0)
     sandbox = offline_sandbox(wanted.scenario, wanted.captured, Console(shows_requests=False))
     records = _records(sandbox, data, event_type)

@@ -16,7 +16,7 @@ from mockserver.scenario.registry import offline_sandbox
 @click.command()
 @click.argument("name", required=False)
 def scenarios(name: str | None) -> None:
-    """List the built-in scenarios, or print one's file as a start for your own."""
+    """List the built-in scenarios, or print one's file."""
     if name:
         if name not in built_in_names():
             raise InputError(unknown("scenario", name, built_in_names()))

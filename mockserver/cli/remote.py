@@ -34,7 +34,7 @@ def _server_options(command: F) -> F:
 @click.argument("words", nargs=-1, metavar="[KEY=VALUE]...")
 @_server_options
 def trigger(name: str, words: tuple[str, ...], as_json: bool, **server: Any) -> None:
-    """Perform an action, or raise an event by name, on a running server.
+    """Act on a running server. Give an action, or an event type to raise.
 
     \b
     mockserver trigger change_salary person=P00001 rate_of_pay=41000 lag=2m
@@ -63,7 +63,7 @@ def trigger(name: str, words: tuple[str, ...], as_json: bool, **server: Any) -> 
 @click.argument("duration")
 @_server_options
 def advance(duration: str, as_json: bool, **server: Any) -> None:
-    """Move a running server's clock forward: 90s, 15m, 8h, 3d or ISO 8601."""
+    """Move a running server's clock forward. Write 90s, 15m, 8h, 3d or ISO 8601."""
     answer = _post("clock", {"advance": duration}, **server)
     click.echo(json.dumps(answer) if as_json else answer["now"])
 

@@ -67,7 +67,7 @@ def serve(**options: Any) -> None:
 @_serve_options(0)
 @click.argument("command", nargs=-1, required=True)
 def run(command: tuple[str, ...], **options: Any) -> None:
-    """Run COMMAND with a server for its lifetime, and pass on its exit code."""
+    """Run COMMAND with a server of its own. Its exit code is passed on."""
     program = shutil.which(command[0])
     if program is None:
         raise InputError(f"the command {quote(command[0])} was not found, or is not executable.")

@@ -123,8 +123,9 @@ def _sealed(*columns: Any) -> tuple[Any, ...]:
     return (*columns, crc32(value, crc32("\n".join(map(str, labels)).encode())))
 
 
-def _unsealed(records: Iterable[tuple[Any, ...]]) -> Iterator[tuple[Any, ...]]:
-    for record in records:
+def _unsealed(cursor: sqlite3.Cursor) -> Iterator[tuple[Any, ...]]:
+    # All at once: a cursor left half read by an error would keep the file open and locked.
+    for record in cursor.fetchall():
         if _sealed(*record[:-1]) != record:
             raise ValueError("a record does not match its checksum")
         yield record[:-1]
