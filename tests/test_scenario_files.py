@@ -55,7 +55,7 @@ def test_steps_run_in_history_and_as_the_clock_reaches_them(load):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
 @pytest.mark.parametrize("form", ["yaml", "json"])
 def test_file_loads_the_same_however_it_was_saved(load, encoding, form):
-    document = YAML(typ="base").load(EXAMPLE) | {"seed": 7, "faults": []}
+    document = YAML(typ="base", pure=True).load(EXAMPLE) | {"seed": 7, "faults": []}
     text = EXAMPLE if form == "yaml" else json.dumps(document, indent=1, ensure_ascii=False)
     saved = load(text.replace("\n", "\r\n").encode(encoding), f"saved.{form}")
     assert saved.people_first.events() == load(EXAMPLE).people_first.events()
@@ -106,6 +106,12 @@ def test_file_loads_the_same_however_it_was_saved(load, encoding, form):
 def test_error_gives_the_file_the_place_and_the_nearest_word(load, content, message):
     with pytest.raises(InputError, match=re.escape(f"payroll.yaml, {message}")):
         load(content)
+
+
+@pytest.mark.parametrize("value", ["!!int", "!!float", "!!bool maybe", "0x", "!!int x"])
+def test_value_that_defies_its_tag_is_a_clear_error(load, value):
+    with pytest.raises(InputError, match=r"payroll\.yaml"):
+        load(f"seed: {value}")
 
 
 def test_later_step_that_is_refused_is_reported_and_stops_nothing(serve, tmp_path):

@@ -91,7 +91,7 @@ def _read(path: Path) -> dict[str, Any]:
 def parse_yaml(text: str, name: str) -> Any:
     from ruamel.yaml import YAML
     from ruamel.yaml.constructor import SafeConstructor
-    from ruamel.yaml.error import MarkedYAMLError, YAMLError
+    from ruamel.yaml.error import MarkedYAMLError
 
     class TimesAsText(SafeConstructor):
         """YAML's own timestamps would lose the seventh digit."""
@@ -107,7 +107,9 @@ def parse_yaml(text: str, name: str) -> Any:
         place = f", line {mark.line + 1}, column {mark.column + 1}" if mark else ""
         cause = " ".join(str(error.problem or error.context).split())
         raise InputError(f"{name}{place}: not valid YAML: {quote(cause, 200)[1:-1]}.") from None
-    except (YAMLError, ValueError, TypeError, KeyError, AssertionError) as error:
+    except LimitError:
+        raise
+    except Exception as error:  # A value that defies its tag, as in `!!int x`, can raise anything.
         cause = " ".join(str(error).split())
         raise InputError(f"{name}: not valid YAML: {quote(cause, 200)[1:-1]}.") from None
 
