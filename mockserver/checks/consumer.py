@@ -85,7 +85,7 @@ def check_consumer(
                 replay = f"check_consumer(..., hazards=[{name!r}], seed={seed})"
             else:
                 replay = command_line(
-                    *("check", "consumer", "--", *consumer),
+                    ["check", "consumer", "--", *consumer],
                     hazard=name,
                     seed=seed,
                     event_types=",".join(types),

@@ -79,7 +79,7 @@ def check_receiver(
             findings += _judge_effects(lister, [shot for shot, _ in answers], types, hazard.advice)
         if isinstance(receiver, str) and not callable(processed):
             replay = command_line(
-                *("check", "receiver", receiver),
+                ["check", "receiver", receiver],
                 hazard=name,
                 seed=seed,
                 event_types=",".join(types),

@@ -135,8 +135,8 @@ def as_list(names: Iterable[str]) -> list[str]:
     return [name.strip() for word in words for name in word.split(",") if name.strip()]
 
 
-def command_line(*words: object, **options: object) -> str:
-    """Options come before the words, or before the `--` among them. None and False are left out."""
+def command_line(words: Sequence[object], **options: object) -> str:
+    """Options follow the words, but precede a `--` among them. None and False are left out."""
     flags: list[str] = []
     for name, value in options.items():
         if value is not None and value is not False and value != "":

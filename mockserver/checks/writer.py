@@ -61,7 +61,7 @@ def check_writer(
                 replay = f"check_writer(..., hazards=[{name!r}], seed={seed})"
             else:
                 replay = command_line(
-                    *("check", "writer", "--", *writer),
+                    ["check", "writer", "--", *writer],
                     hazard=name,
                     seed=seed,
                     scenario=scenario,

@@ -71,10 +71,10 @@ def read_instant(text: str) -> tuple[int, list[str]]:
         raise InputError(f"{quote(text)} is not a time. Write it like 2026-03-02T09:00:00Z.")
     year, month, day, separator, hour, minute, second, fraction, zone = match.groups()
     try:
-        moment = datetime(
-            *(int(year), int(month), int(day), int(hour or 0), int(minute or 0), int(second or 0)),
-            tzinfo=UTC,
-        )
+        clock = f"{hour or '00'}:{minute or '00'}:{second or '00'}"
+        if hour == "24":  # Newer Pythons read it as midnight, and older ones refuse it.
+            raise ValueError("hour must be in 0..23")
+        moment = datetime.fromisoformat(f"{year}-{month}-{day}T{clock}Z")
         instant = from_datetime(moment) - _offset(zone)
         if zone != "Z":
             to_datetime(instant)  # An offset can push the first or last day out of range.

@@ -136,7 +136,11 @@ class Outbox:
         due = max(event.created if at_creation else event.received, self._clock.now)
         number = self._store.next("deliveries")
         delivery = Delivery(
-            *(number, subscription.id, subscription.url, event.id, event.type),
+            id=number,
+            subscription_id=subscription.id,
+            url=subscription.url,
+            event_id=event.id,
+            event_type=event.type,
             body=event.webhook_body(),
             first_due=due,
             due=due,

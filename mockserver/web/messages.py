@@ -1,7 +1,7 @@
 """A request and its answer, as plain data.
 
-The two emulated APIs answer from these and not from Starlette's classes: that nearly doubles the
-pages served a second, and lets faults, warnings and the journal treat both alike.
+The two emulated APIs answer from these and not from Starlette's classes: that is quicker, and
+lets faults, warnings and the journal treat both alike.
 """
 
 from collections.abc import Awaitable, Callable, MutableMapping, Sequence

@@ -25,7 +25,7 @@ def record(
     struck: Sequence[ActiveFault] = (),
 ) -> None:
     query, lowered = call.query_string, call.query_string.lower()
-    # Four plain searches take a tenth of the time of the pattern.
+    # Four plain searches are much quicker than the pattern.
     if "token" in lowered or "secret" in lowered or "password" in lowered or "key" in lowered:
         query = _SECRET_PAIR.sub(rf"\1{MASK}", query)
     request = Request(

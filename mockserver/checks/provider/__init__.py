@@ -64,7 +64,7 @@ def check_provider(
         if write or name not in WRITING_CHECKS:
             status, summary = _run(name, servers[name.partition("-")[0]], settings)
         replay = command_line(
-            *("check", "provider", url),
+            ["check", "provider", url],
             hazard=name,
             tenant=tenant,
             time_entries_url=time_entries_url,

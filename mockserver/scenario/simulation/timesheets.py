@@ -1,5 +1,6 @@
 """Time entries from the people who do not clock in, with second thoughts and month ends."""
 
+from collections.abc import Sized
 from datetime import date, timedelta
 from typing import Any
 
@@ -87,10 +88,17 @@ def _book(
         if allocation.description_category != "hidden":
             fields["description"] = dice.pick(_NOTES)
         if allocation.customer_category != "none":
-            fields["customer_id"] = dice.pick(allocation.customer_ids or (5, 6))
+            fields["customer_id"] = dice.pick(
+                allocation.customer_ids or _ids(account.organizations)
+            )
         if allocation.service_category != "none":
-            fields["service_id"] = dice.pick(allocation.service_ids or (1, 2, 3, 4))
+            fields["service_id"] = dice.pick(allocation.service_ids or _ids(account.services))
     else:
-        fields[f"{kind}_id"] = dice.between(1, len(account.targets[kind]))
-        fields["effort_class_id"] = dice.between(1, len(account.effort_classes))
+        fields[f"{kind}_id"] = dice.pick(_ids(account.targets[kind]))
+        fields["effort_class_id"] = dice.pick(_ids(account.effort_classes))
     return writes.create_from_fields(account, fields, {}, [])
+
+
+def _ids(look_ups: Sized) -> range:
+    """Look-ups are numbered from 1, and never removed."""
+    return range(1, len(look_ups) + 1)
