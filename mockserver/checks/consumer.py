@@ -133,7 +133,7 @@ def _judge(play: Rehearsal, hazard: Hazard, types: Sequence[str]) -> tuple[list[
     if any(turn.run.timed_out for turn in play.turns):
         return [*broken[:-1], play.turns[-1].as_finding()], ""
     if not any(r.poll for turn in play.turns for _, r in turn.requests):
-        refused = [f"Its last request: {r}" for _, r in play.turns[-1].requests[-1:]]
+        refused = play.turns[-1].last_request_lines()
         hint = "Read PEOPLE_FIRST_URL, PEOPLE_FIRST_TENANT and PEOPLE_FIRST_TOKEN."
         return [Finding("the stream was never read", refused or [hint]), *broken], ""
     positions = {log.event_at(p).id: p for p in range(len(log.bodies)) if log.types[p] in types}

@@ -34,8 +34,12 @@ class Turn(NamedTuple):
         """Whether a fault spoiled an answer, which excuses a failed run."""
         return any(r.faults and not 200 <= (r.status or 0) < 400 for _, r in self.requests)
 
+    def last_request_lines(self) -> list[str]:
+        """One line, or none if it made no request."""
+        return [f"Its last request: {request}" for _, request in self.requests[-1:]]
+
     def as_finding(self) -> Finding:
-        last = [f"Its last request: {request}" for _, request in self.requests[-1:]]
+        last = self.last_request_lines()
         if self.run.timed_out and self.requests:
             last.insert(0, f"It had made {len(self.requests):,} requests or more, and was ended.")
         errors = [f"| {line[:200]}" for line in self.run.errors]

@@ -50,7 +50,7 @@ def check_writer(
                 clean.play(_script(WRITER_HAZARDS["rerun"], stage))
             expected, unusable = _entries(clean), clean.broken_turn()
             if not unusable and expected == found:
-                story = [f"Its last request: {r}" for _, r in clean.turns[-1].requests[-1:]]
+                story = clean.turns[-1].last_request_lines()
                 unusable = [Finding("a clean run wrote no entries, so nothing was observed", story)]
         for name in chosen:
             hazard, findings = WRITER_HAZARDS[name], unusable

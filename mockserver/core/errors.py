@@ -48,6 +48,12 @@ def nearest(word: str, choices: Iterable[str]) -> str | None:
     return by_folded[matches[0]] if matches else None
 
 
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """An aside for the middle of a sentence, or nothing."""
+    match = nearest(word, choices)
+    return f' (did you mean "{match}"?)' if match else ""
+
+
 def unknown(kind: str, word: object, choices: Iterable[str]) -> str:
     """Word a miss, with the nearest valid word or else a short list of them."""
     options = list(choices)

@@ -26,6 +26,10 @@ def from_timedelta(span: timedelta) -> int:
     return span // _MICROSECOND * 10
 
 
+def seconds_rounded_up(ticks: int) -> int:
+    return -(-ticks // SECOND)
+
+
 def from_datetime(moment: datetime) -> int:
     """A datetime without a zone is UTC, so that the machine's zone never matters."""
     return from_timedelta((moment if moment.tzinfo else moment.replace(tzinfo=UTC)) - _EPOCH)

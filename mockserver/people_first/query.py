@@ -6,7 +6,7 @@ from typing import Protocol
 from msgspec import Struct
 from msgspec.structs import replace
 
-from mockserver.core.errors import InputError, nearest, quote
+from mockserver.core.errors import InputError, did_you_mean, nearest, quote
 from mockserver.core.instants import format_instant, read_instant
 from mockserver.people_first.events import event_types, known_type
 
@@ -91,7 +91,7 @@ def parse_query(
     for given, value in pairs:
         name = _NAMES.get(given.lower())
         if name is None or (rules.match_case and name != given):
-            message = f"{quote(given)} is not a parameter{_suggest(given, _NAMES.values())}"
+            message = f"{quote(given)} is not a parameter{did_you_mean(given, _NAMES.values())}"
             if rules.refuse_unknown_parameters:
                 raise BadParameterError(given, f"{message}.")
             warnings.append(f"{message}, so it was ignored.")
@@ -113,11 +113,6 @@ def parse_query(
         named = [_type(value, rules, types_in_log, warnings) for value in types]
         query.types = frozenset(name for name in named if name)
     return query
-
-
-def _suggest(word: str, choices: Iterable[str]) -> str:
-    match = nearest(word, choices)
-    return f' (did you mean "{match}"?)' if match else ""
 
 
 def _number(name: str, text: str, least: int) -> int:
@@ -158,7 +153,7 @@ def _type(text: str, rules: QueryRules, in_log: Collection[str], warnings: list[
         message = f"{quote(text)} is a comma list; repeat the parameter for each type"
         message += f" (eventTypes={nearest(first, event_types()) or '...'}&eventTypes=...)"
     else:
-        message = f"{quote(text)} is not an event type{_suggest(text, _likely_types(text))}"
+        message = f"{quote(text)} is not an event type{did_you_mean(text, _likely_types(text))}"
     if rules.refuse_unknown_event_types:
         raise BadParameterError("eventTypes", f"{message}.")
     warnings.append(f"eventTypes {message}, so it matches nothing.")

@@ -64,10 +64,10 @@ def _causes(tenant: Tenant, event: Event, position: int) -> list[str]:
     if matching and not failed:
         return _paging_story(tenant, matching)
     for request, poll in answered:
-        if cause := _exclusion(poll, event) or "":
+        if asked := _exclusion(poll, event):
             when = _short(tenant, request.at)
-            lines.append(f"Your poll at {when} asked for {cause}, which leaves it out.")
-            return lines + _advice(cause, event, poll, after_failure=bool(failed))
+            lines.append(f"Your poll at {when} asked for {asked}, which leaves it out.")
+            return lines + _advice(asked, event, poll, after_failure=bool(failed))
     return [*lines, "No later request fetched the page that holds it."]
 
 

@@ -12,6 +12,7 @@ from mockserver.core.durations import parse_duration
 from mockserver.core.errors import MockError
 from mockserver.core.instants import SECOND
 from mockserver.people_first.signing import sign
+from mockserver.sandbox.locking import take_lock
 from mockserver.sandbox.outbox import Attempt, Delivery, is_success
 from mockserver.sandbox.posting import Outcome, open_session, post, webhook_headers
 from mockserver.sandbox.targets import check_target
@@ -152,9 +153,7 @@ class Courier:
 
 @asynccontextmanager
 async def _holding(tenant: Tenant) -> AsyncIterator[None]:
-    """Waits without blocking the loop, which other sandboxes share."""
-    while not tenant.lock.acquire(blocking=False):
-        await asyncio.sleep(_BUSY_SECONDS)
+    await take_lock(tenant, _BUSY_SECONDS)
     try:
         yield
     finally:

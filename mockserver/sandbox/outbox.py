@@ -113,17 +113,18 @@ class Outbox:
     def has_due(self) -> bool:
         return any(self.next_due(int(number)) for number in self.subscriptions.rows)
 
-    def record(self, delivery_id: int, attempt: Attempt) -> Delivery | None:
+    def record(self, delivery_id: int, attempt: Attempt) -> None:
         delivery = self.deliveries.get(delivery_id)
         if delivery is None or delivery.state != "pending":
-            return None
+            return
         attempts, waits = (*delivery.attempts, attempt), self.settings.webhook_retries
         if is_success(attempt.status, self.settings):
-            return self._finish(replace(delivery, attempts=attempts, state="delivered"))
-        if len(attempts) > len(waits):
-            return self._finish(replace(delivery, attempts=attempts, state="given_up"))
-        due = attempt.at + parse_duration(waits[len(attempts) - 1])
-        return self.deliveries.put(replace(delivery, attempts=attempts, due=due))
+            self._finish(replace(delivery, attempts=attempts, state="delivered"))
+        elif len(attempts) > len(waits):
+            self._finish(replace(delivery, attempts=attempts, state="given_up"))
+        else:
+            due = attempt.at + parse_duration(waits[len(attempts) - 1])
+            self.deliveries.put(replace(delivery, attempts=attempts, due=due))
 
     def _offer(self, subscription: Subscription, event: Event, early: bool) -> None:
         if subscription.event_types is not None and event.type not in subscription.event_types:
@@ -163,12 +164,11 @@ class Outbox:
                 self.subscriptions.put(replace(subscription, held=number))
         self.deliveries.put(delivery)
 
-    def _finish(self, delivery: Delivery) -> Delivery:
+    def _finish(self, delivery: Delivery) -> None:
         """Only finished deliveries ever leave the log, oldest first."""
         self.deliveries.put(delivery)
         while len(finished := self._finished["all"]) > limits.FINISHED_DELIVERIES:
             self.deliveries.delete(finished[0].id)
-        return delivery
 
 
 def is_success(status: int | None, settings: Settings) -> bool:

@@ -8,8 +8,6 @@ from mockserver.core.errors import InputError, counted, unknown
 from mockserver.sandbox.actions import Part
 from mockserver.sandbox.journal import Journal, Request
 
-_ABSENT = "nothing"
-
 
 class Expected(TypedDict, total=False):
     """Only the keys that are given are compared, here and inside each mapping."""
@@ -120,5 +118,5 @@ def _compare(place: str, expected: Any, actual: Any) -> list[str]:
         if key in actual:
             found += _compare(f"{place}.{key}", value, actual[key])
         else:
-            found.append(f"{place}.{key}: expected {value!r}, got {_ABSENT}")
+            found.append(f"{place}.{key}: expected {value!r}, got nothing")
     return found

@@ -7,7 +7,7 @@ from typing import Any
 
 from mockserver.core import schemas
 from mockserver.core.durations import FIRST_DAY, LAST_DAY
-from mockserver.core.errors import InputError, nearest, quote
+from mockserver.core.errors import InputError, did_you_mean, quote
 from mockserver.core.instants import format_instant, parse_instant, to_datetime
 from mockserver.core.validation import Problem, validator
 
@@ -60,9 +60,7 @@ def _ignored(name: str, writable: Mapping[str, Any]) -> str:
     readable = schemas.load("time-entries/entry.json")["properties"]
     if name in readable or name.removesuffix("_id") in readable:
         return f"{quote(name)} is read-only, so it was ignored."
-    match = nearest(name, writable)
-    suggestion = f' (did you mean "{match}"?)' if match else ""
-    return f"{quote(name)} is not a field{suggestion}, so it was ignored."
+    return f"{quote(name)} is not a field{did_you_mean(name, writable)}, so it was ignored."
 
 
 def _coerce(value: Any, schema: schemas.Schema) -> Any:

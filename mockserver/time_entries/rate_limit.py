@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from mockserver.core.instants import HOUR, SECOND
+from mockserver.core.instants import HOUR, SECOND, seconds_rounded_up
 
 HOURLY_LIMIT = 3600
 BURST_LIMIT, BURST_WINDOW = 20, 2 * SECOND
@@ -32,7 +32,7 @@ class RateLimiter:
             self._burst_ends, self._in_burst = now + BURST_WINDOW, 0
         if self._in_hour >= HOURLY_LIMIT or self._in_burst >= BURST_LIMIT:
             until = self._hour_ends if self._in_hour >= HOURLY_LIMIT else self._burst_ends
-            return -((now - until) // SECOND)
+            return seconds_rounded_up(until - now)
         self._in_hour += 1
         self._in_burst += 1
         return 0

@@ -5,6 +5,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from typing import Any
 
+from mockserver.sandbox.locking import take_lock
 from mockserver.sandbox.tenant import Tenant
 from mockserver.web.messages import Receive, Reply, Scope, Send
 
@@ -19,14 +20,11 @@ def transport_of(send: Send) -> Any:
 
 
 async def acquire(tenant: Tenant) -> None:
-    """Take the sandbox's lock, without holding up the loop that other sandboxes share."""
+    """Take the sandbox's lock, once a worker thread has done what its running clock owes."""
     if tenant.has_work_due():
         await wait_until_free(tenant)
         await asyncio.to_thread(tenant.refresh)
-    wait = _SHORTEST_WAIT
-    while not tenant.lock.acquire(blocking=False):
-        await asyncio.sleep(wait)
-        wait = min(wait * 1.5, _LONGEST_WAIT)
+    await take_lock(tenant, _SHORTEST_WAIT, _LONGEST_WAIT)
 
 
 @asynccontextmanager
@@ -40,8 +38,7 @@ async def holding(tenant: Tenant) -> AsyncIterator[None]:
 
 async def wait_until_free(tenant: Tenant) -> None:
     """So that requests to one busy sandbox do not use up the worker threads."""
-    while not tenant.lock.acquire(blocking=False):
-        await asyncio.sleep(_LONGEST_WAIT / 4)
+    await take_lock(tenant, _LONGEST_WAIT / 4)
     tenant.lock.release()
 
 

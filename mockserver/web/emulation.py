@@ -26,6 +26,10 @@ class Emulation(Protocol):
         """Add the headers that every answer has."""
 
 
+def bare_path(api: Emulation, call: Call) -> str:
+    return call.path.removeprefix(api.base).removesuffix("/").removesuffix(".json")
+
+
 def token_owner(tenants: Mapping[str, Tenant], token: str | None) -> Tenant | None:
     return next((t for t in tenants.values() if token in t.tokens.table.rows), None)
 

@@ -2,18 +2,18 @@
 
 from mockserver.core.durations import parse_duration
 from mockserver.core.errors import MockError
-from mockserver.core.instants import SECOND
+from mockserver.core.instants import SECOND, seconds_rounded_up
 from mockserver.sandbox import fault_types as kinds
 from mockserver.sandbox.fault_plan import ActiveFault
 from mockserver.sandbox.tenant import Tenant
 from mockserver.web import connections
-from mockserver.web.emulation import Emulation
+from mockserver.web.emulation import Emulation, bare_path
 from mockserver.web.messages import Call, Receive, Reply, http_date, status_phrase
 from mockserver.web.recording import record
 
 
 async def draw_faults(tenant: Tenant, api: Emulation, call: Call) -> list[ActiveFault]:
-    bare = call.path.removeprefix(api.base).removesuffix("/").removesuffix(".json")
+    bare = bare_path(api, call)
     async with connections.holding(tenant):
         if tenant.is_deleted:
             return []
@@ -71,11 +71,10 @@ def _failure_reply(
     if isinstance(fault, kinds.Throttle):
         reply, wait = api.error(429, hint=hint), parse_duration(fault.retry_after)
         if fault.form == "date":
-            reply.headers.append(
-                (b"retry-after", http_date(-(-(tenant.clock.now + wait) // SECOND)))
-            )
+            retry_after = http_date(seconds_rounded_up(tenant.clock.now + wait))
         else:
-            reply.headers.append((b"retry-after", b"%d" % -(-wait // SECOND)))
+            retry_after = b"%d" % seconds_rounded_up(wait)
+        reply.headers.append((b"retry-after", retry_after))
         return reply
     if fault.body == "json":
         return api.error(fault.status, hint=hint)

@@ -1,19 +1,19 @@
 """Xurrent's conventions around every route: who may call, errors, the rate limit and headers."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from zlib import crc32
 
 from mockserver.core.dice import Dice
 from mockserver.core.errors import InputError, NotFoundError, quote
-from mockserver.core.instants import HOUR, SECOND
+from mockserver.core.instants import HOUR, seconds_rounded_up
 from mockserver.sandbox.fault_types import Api, Fault
 from mockserver.sandbox.tenant import Tenant, wall_clock
 from mockserver.sandbox.tokens import ROLES
 from mockserver.time_entries import rate_limit
 from mockserver.time_entries.writes import ValidationFailedError
-from mockserver.web.emulation import open_tenant, token_owner
+from mockserver.web.emulation import bare_path, open_tenant, token_owner
 from mockserver.web.messages import Call, Reply, is_unchanged, json_reply, status_phrase
 from mockserver.web.time_entry_routes import ForbiddenError, Visit, find_route
 from mockserver.web.write_bodies import InvalidBodyError, read_fields
@@ -48,12 +48,14 @@ class TimeEntriesApi:
         headers += [(b"cache-control", b"no-store"), (b"x-request-id", request_id.encode())]
         if reply.status != 401 and call.path != TOKEN_PATH:
             now = tenant.clock.now if tenant else wall_clock()
-            is_counted = tenant and tenant.settings.rate_limit
-            left = tenant.rate_limiter.left(now) if tenant and is_counted else rate_limit.full(now)
+            if tenant and tenant.settings.rate_limit:
+                left = tenant.rate_limiter.left(now)
+            else:
+                left = rate_limit.full(now)
             headers += [
                 (b"x-ratelimit-limit", b"%d" % rate_limit.HOURLY_LIMIT),
                 (b"x-ratelimit-remaining", b"%d" % left.remaining),
-                (b"x-ratelimit-reset", b"%d" % -(-left.resets_at // SECOND)),
+                (b"x-ratelimit-reset", b"%d" % seconds_rounded_up(left.resets_at)),
             ]
         if reply.status in (200, 201):
             etag = b'W/"%08x%x"' % (crc32(reply.body), len(reply.body))
@@ -90,14 +92,11 @@ class TimeEntriesApi:
 
     def _route(self, visit: Visit) -> Reply:
         method = "GET" if visit.call.method == "HEAD" else visit.call.method
-        path = visit.call.path.removeprefix(self.base).removesuffix("/").removesuffix(".json")
-        handlers, arguments = find_route(path)
+        handlers, arguments = find_route(bare_path(self, visit.call))
         if not handlers:
             return _error(404, hint="The mock serves time entries and their look-ups only.")
         if method not in handlers:
-            reply = _error(405, hint=f"This route answers {', '.join(handlers)}.")
-            reply.headers.append((b"allow", ", ".join(handlers).encode()))
-            return reply
+            return _wrong_method(handlers)
         try:
             return handlers[method](visit, *arguments)
         except ValidationFailedError as error:
@@ -135,6 +134,13 @@ def _error(status: int, text: str | None = None, hint: str | None = None) -> Rep
     return json_reply(status, body, hint)
 
 
+def _wrong_method(methods: Iterable[str]) -> Reply:
+    allowed = ", ".join(methods)
+    reply = _error(405, hint=f"This route answers {allowed}.")
+    reply.headers.append((b"allow", allowed.encode()))
+    return reply
+
+
 def _form(call: Call) -> dict[str, str]:
     with suppress(InvalidBodyError):
         return {name: v for name, v in read_fields(call).items() if isinstance(v, str)}
@@ -149,9 +155,7 @@ def _client(call: Call) -> tuple[str | None, str | None]:
 def _issue_token(tenant: Tenant | None, call: Call) -> Reply:
     """The client id is a sandbox's name, and the secret is a token whose roles are passed on."""
     if call.method != "POST":
-        reply = _error(405, hint="This route answers POST.")
-        reply.headers.append((b"allow", b"POST"))
-        return reply
+        return _wrong_method(["POST"])
     name, secret = _client(call)
     parent = tenant.tokens.valid(secret) if tenant and tenant.name == name else None
     if _form(call).get("grant_type") != "client_credentials":
