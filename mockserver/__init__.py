@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from mockserver.people_first.events import Event, event_types
     from mockserver.people_first.records import Person
     from mockserver.people_first.signing import sign, verify_signature
-    from mockserver.sandbox.inbox import WebhookInbox
-    from mockserver.sandbox.sandbox import Sandbox
+    from mockserver.sandbox.api.inbox import WebhookInbox
+    from mockserver.sandbox.api.sandbox import Sandbox
     from mockserver.server import MockServer
 
 __all__ = [
@@ -46,8 +46,8 @@ _HOMES = {
     "event_types": "people_first.events",
     "MockServer": "server",
     "Person": "people_first.records",
-    "Sandbox": "sandbox.sandbox",
-    "WebhookInbox": "sandbox.inbox",
+    "Sandbox": "sandbox.api.sandbox",
+    "WebhookInbox": "sandbox.api.inbox",
     "assert_valid": "checks.validate",
     "sign": "people_first.signing",
     "verify_signature": "people_first.signing",

@@ -84,7 +84,7 @@ def pytest_runtest_call(item: pytest.Item) -> Generator[None, object, object]:
     outcome = yield
     for sandbox in _sandboxes(item):
         from mockserver import FidelityWarning
-        from mockserver.sandbox.sandbox import tenant_of
+        from mockserver.sandbox.api.sandbox import tenant_of
 
         errors, texts = tenant_of(sandbox).take_news()
         if errors:

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from support import NOW, Receiver
 
 from mockserver import InputError, MockServer, RefusedError, event_types, sign, verify_signature
-from mockserver.sandbox.targets import check_target
+from mockserver.sandbox.webhooks.targets import check_target
 
 SECRET = "bW9ja3NlcnZlci1kZW1vLXdlYmhvb2stc2VjcmV0ISE="
 BODY = '{"EventData":{"firstName":"Zoë"},"EventType":"PersonCreated","TimeOfCreation":"2026-03-02T09:00:00Z"}'.encode()

@@ -68,9 +68,11 @@ def check_consumer(
     hung_at_once: Finding | None = None
     with venue() as place:
         for name in chosen:
-            hazard, started = CONSUMER_HAZARDS[name], time.monotonic()
+            hazard = CONSUMER_HAZARDS[name]
+            started = time.monotonic()
             if hung_at_once:
-                findings, success = [hung_at_once], ""
+                findings = [hung_at_once]
+                success = ""
             else:
                 now = format_instant(wall_clock()) if real_time else FIXED_NOW
                 with rehearse(
@@ -106,7 +108,8 @@ def _stage(types: Sequence[str], max_lag: int) -> Stage:
         raise InputError("max_lag must be from 100ms to 24h.")
     if not types:
         return Stage(max_lag)
-    company, single = offline_sandbox(Scenario(now=FIXED_NOW)).people_first, []
+    company = offline_sandbox(Scenario(now=FIXED_NOW)).people_first
+    single = []
     for event_type in types:
         company.emit(event_type)
         before = len(company.events(*types))
@@ -128,7 +131,8 @@ def _perform(play: Rehearsal, hazard: Hazard, stage: Stage, real_time: bool) -> 
 
 
 def _judge(play: Rehearsal, hazard: Hazard, types: Sequence[str]) -> tuple[list[Finding], str]:
-    tenant, log = play.tenant, play.tenant.log
+    tenant = play.tenant
+    log = play.tenant.log
     broken = play.broken_turn()
     if any(turn.run.timed_out for turn in play.turns):
         return [*broken[:-1], play.turns[-1].as_finding()], ""

@@ -27,10 +27,10 @@ from mockserver.core.instants import SECOND
 from mockserver.people_first.conformance import field
 from mockserver.people_first.events import require_type
 from mockserver.people_first.signing import DEMO_SECRET, SIGNATURE_HEADER, decode_secret
-from mockserver.sandbox.targets import check_target
+from mockserver.sandbox.webhooks.targets import check_target
 
 if TYPE_CHECKING:
-    from mockserver.sandbox.posting import Outcome
+    from mockserver.sandbox.webhooks.transport import Outcome
 
 _EFFECT_SECONDS = 2.0
 _STATUS_ONLY = (
@@ -66,9 +66,11 @@ def check_receiver(
         subject.require_runnable(lister)
     types = [require_type(name) for name in as_list(event_types)]
     sender = Sender(seed, secret, types[0] if types else "TimePairApproved")
-    limit, results = parse_duration(timeout) / SECOND, []
+    limit = parse_duration(timeout) / SECOND
+    results = []
     for name in choose(RECEIVER_HAZARDS, hazards, skip):
-        hazard, started = RECEIVER_HAZARDS[name], time.monotonic()
+        hazard = RECEIVER_HAZARDS[name]
+        started = time.monotonic()
         # A genuine event comes last: refusing everything must not pass, and once it has had its
         # effect, so have those before it.
         volleys = [*hazard.volleys(sender), [sender.signed("A genuine event", sender.body())]]
@@ -100,7 +102,7 @@ def check_receiver(
 async def _fire(
     receiver: str | Callable[..., Any], path: str, volleys: Volleys, timeout: float
 ) -> list[tuple[Shot, "Outcome"]]:
-    from mockserver.sandbox.posting import open_session, post, webhook_headers
+    from mockserver.sandbox.webhooks.transport import open_session, post, webhook_headers
 
     answers: list[tuple[Shot, Outcome]] = []
     async with open_session() as session:
@@ -162,7 +164,8 @@ def _judge_effects(
 
 def _bodies_in(text: str) -> Iterator[Any]:
     """Each JSON object, whether on a line, indented, in an array or among log messages."""
-    decoder, position = json.JSONDecoder(), 0
+    decoder = json.JSONDecoder()
+    position = 0
     while (position := text.find("{", position)) >= 0:
         try:
             body, end = decoder.raw_decode(text, position)

@@ -9,11 +9,11 @@ from typing import NamedTuple
 from mockserver.checks import subject
 from mockserver.checks.results import Finding
 from mockserver.core.instants import SECOND, format_instant
-from mockserver.sandbox.actions import find_action
+from mockserver.sandbox.api.actions import find_action
+from mockserver.sandbox.api.sandbox import Sandbox, tenant_of
 from mockserver.sandbox.host import Observer
 from mockserver.sandbox.journal import Request
 from mockserver.sandbox.performing import perform
-from mockserver.sandbox.sandbox import Sandbox, tenant_of
 from mockserver.sandbox.tenant import wall_clock
 from mockserver.scenario.document import Scenario, step_arguments
 from mockserver.scenario.hazards import Beat

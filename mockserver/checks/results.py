@@ -12,7 +12,7 @@ from mockserver.core.errors import InputError, printable, unknown
 
 T = TypeVar("T")
 
-Status: TypeAlias = Literal["passed", "failed", "skipped"]
+ResultStatus: TypeAlias = Literal["passed", "failed", "skipped"]
 
 
 class Finding(NamedTuple):
@@ -25,7 +25,7 @@ class Finding(NamedTuple):
 class Result(Struct, frozen=True):
     name: str
     level: str
-    status: Status
+    status: ResultStatus
     summary: str
     details: tuple[str, ...] = ()
     replay: str | None = None

@@ -12,7 +12,7 @@ from msgspec import Struct
 from mockserver.checks.results import Result
 from mockserver.core.errors import FidelityWarning, InputError, counted, quote
 from mockserver.core.json_files import read_records
-from mockserver.core.validation import Problem, json_path, validator
+from mockserver.core.validation import SchemaProblem, json_path, validator
 from mockserver.people_first.conformance import PAGE_ENVELOPE, event_problems, field
 
 _PLACES_SHOWN = 3
@@ -22,7 +22,7 @@ _INDEX = re.compile(r"\[\d+\]")
 
 
 class _Group(Struct):
-    problem: Problem
+    problem: SchemaProblem
     places: list[str]
     count: int = 0
 
@@ -39,7 +39,7 @@ class Tally:
         for problem in problems_in(value):
             key = (_INDEX.sub("[]", json_path(problem.path)), problem.rule, problem.message)
             if key not in self._groups and len(self._groups) >= _MOST_GROUPS:
-                problem = Problem(
+                problem = SchemaProblem(
                     (), "more", "has problems of still more kinds", None, problem.warning
                 )
                 key = ("$", "more", str(problem.warning))
@@ -62,7 +62,7 @@ class Tally:
         return sum(g.count for g in self._groups.values() if g.problem.warning == warning)
 
 
-def problems_in(value: Any) -> list[Problem]:
+def problems_in(value: Any) -> list[SchemaProblem]:
     if isinstance(value, dict):
         if "eventData" in value or "EventData" in value:
             return event_problems(value)
@@ -77,26 +77,28 @@ def problems_in(value: Any) -> list[Problem]:
             return validator("time-entries/error.json").problems(value)
         if keys & {"time_spent", "person", "date", "time_allocation"} or keys == {"id"}:
             return list(_entry_problems(value))
-    return [Problem((), "unrecognised", "is not a page, event, webhook body or time entry", value)]
+    return [
+        SchemaProblem((), "unrecognised", "is not a page, event, webhook body or time entry", value)
+    ]
 
 
-def _page_problems(page: dict[str, Any]) -> Iterator[Problem]:
+def _page_problems(page: dict[str, Any]) -> Iterator[SchemaProblem]:
     yield from validator(PAGE_ENVELOPE).problems(page, ignore_case=True)
     events = field(field(page, "data"), "eventStream")
     for position, event in enumerate(events if isinstance(events, list) else ()):
         if isinstance(event, dict):
             problems = event_problems(event, on_stream=True)
         else:
-            problems = [Problem((), "type", "must be object", event)]
+            problems = [SchemaProblem((), "type", "must be object", event)]
         yield from (problem.under("data", "eventStream", position) for problem in problems)
 
 
-def _entry_problems(entry: dict[str, Any]) -> Iterator[Problem]:
+def _entry_problems(entry: dict[str, Any]) -> Iterator[SchemaProblem]:
     """As a list row, since the fields parameter may have left any field out."""
     yield from validator("time-entries/list-row.json").problems(entry)
     minutes = entry.get("time_spent")
     if isinstance(minutes, int) and minutes < 0 and entry.get("correction") is False:
-        yield Problem(
+        yield SchemaProblem(
             ("time_spent",), "cross-field", "is negative outside a correction", minutes, True
         )
 

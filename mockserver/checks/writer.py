@@ -41,19 +41,23 @@ def check_writer(
     chosen = choose(WRITER_HAZARDS, hazards, skip)
     base = files.load(scenario or "empty")
     setting = extend(base, {"seed": seed, "now": base.now or FIXED_NOW, "speed": 0})
-    limit, stage, results = parse_duration(timeout) / SECOND, Stage(), []
+    limit = parse_duration(timeout) / SECOND
+    stage = Stage()
+    results = []
     with venue() as place:
         started = time.monotonic()
         with rehearse(place, setting, writer, limit) as clean:
             found = _entries(clean)
             with suppress(HungError):
                 clean.play(_script(WRITER_HAZARDS["rerun"], stage))
-            expected, unusable = _entries(clean), clean.broken_turn()
+            expected = _entries(clean)
+            unusable = clean.broken_turn()
             if not unusable and expected == found:
                 story = clean.turns[-1].last_request_lines()
                 unusable = [Finding("a clean run wrote no entries, so nothing was observed", story)]
         for name in chosen:
-            hazard, findings = WRITER_HAZARDS[name], unusable
+            hazard = WRITER_HAZARDS[name]
+            findings = unusable
             if not unusable:
                 with rehearse(place, setting, writer, limit) as play:
                     findings = _try(play, hazard, stage, expected, is_rerun=name == "rerun")
@@ -68,7 +72,8 @@ def check_writer(
                     timeout=timeout != "30s" and f"{limit:g}s",
                 )
             success = f"ended with the same {counted(expected.total(), 'entry', 'entries')}"
-            elapsed, started = time.monotonic() - started, time.monotonic()
+            elapsed = time.monotonic() - started
+            started = time.monotonic()
             results.append(verdict(name, hazard.level, findings, success, replay, elapsed))
             if on_result:
                 on_result(results[-1])
@@ -93,7 +98,8 @@ def _try(
         play.play(_script(hazard, stage), until_quiet)
         if is_rerun:
             play.play([TURN])
-    actual, findings = _entries(play), play.broken_turn()
+    actual = _entries(play)
+    findings = play.broken_turn()
     struck = [r for turn in play.turns for _, r in turn.requests if r.faults]
     for word, difference in (("missing", expected - actual), ("extra", actual - expected)):
         if difference:
@@ -106,7 +112,8 @@ def _try(
 
 def _entries(play: Rehearsal) -> Entries:
     """What each live entry says. Ids, times and source ids may rightly differ between runs."""
-    account, described = play.tenant.account, []
+    account = play.tenant.account
+    described = []
     for entry in play.sandbox.time_entries.entries():
         if not entry.deleted and entry.shelf == "active":
             words = [

@@ -7,7 +7,7 @@ from mockserver.core import schemas
 from mockserver.core.documents import decode_json
 from mockserver.core.errors import InputError
 from mockserver.people_first.events import schema_address
-from mockserver.sandbox.actions import find_action
+from mockserver.sandbox.api.actions import find_action
 
 
 def action_arguments(name: str, words: Mapping[str, str]) -> dict[str, Any]:

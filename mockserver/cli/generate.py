@@ -13,9 +13,9 @@ import msgspec
 
 from mockserver.cli.console import Console
 from mockserver.cli.options import FILE, option, scenario_options
-from mockserver.cli.wanted import Wanted
+from mockserver.cli.scenario_choice import ScenarioChoice
 from mockserver.core.errors import InputError
-from mockserver.sandbox.sandbox import Sandbox, tenant_of
+from mockserver.sandbox.api.sandbox import Sandbox, tenant_of
 from mockserver.scenario.registry import offline_sandbox
 from mockserver.time_entries.views import Views
 
@@ -37,8 +37,8 @@ def generate(
     form: str, data: str, event_type: tuple[str, ...], output: Path | None, **options: Any
 ) -> None:
     """Print a scenario's data. It is what the APIs would serve at its `now`."""
-    wanted = Wanted(options, speed=0)
-    sandbox = offline_sandbox(wanted.scenario, wanted.captured, Console(shows_requests=False))
+    choice = ScenarioChoice(options, speed=0)
+    sandbox = offline_sandbox(choice.scenario, choice.captured, Console(shows_requests=False))
     records = _records(sandbox, data, event_type)
     try:
         destination = output.open("wb") if output else nullcontext(sys.stdout.buffer)

@@ -13,8 +13,8 @@ from mockserver.cli.arguments import action_arguments, event_fields
 from mockserver.cli.options import F, key_value_pairs, option, together
 from mockserver.core.errors import InputError, printable, unknown
 from mockserver.people_first.events import event_types, known_type
-from mockserver.sandbox.actions import all_actions
-from mockserver.sandbox.targets import host_of
+from mockserver.sandbox.api.actions import all_actions
+from mockserver.sandbox.webhooks.targets import host_of
 from mockserver.web.options import DEFAULT_PORT
 
 _TIMEOUT_SECONDS = 600

@@ -12,8 +12,8 @@ from mockserver.core.errors import InputError, printable, unknown
 from mockserver.people_first.captures import read_captured_events
 from mockserver.people_first.events import Event, event_types, known_type
 from mockserver.people_first.signing import DEMO_SECRET, SIGNATURE_HEADER, sign
-from mockserver.sandbox.posting import Outcome, open_session, post, webhook_headers
-from mockserver.sandbox.targets import check_target
+from mockserver.sandbox.webhooks.targets import check_target
+from mockserver.sandbox.webhooks.transport import Outcome, open_session, post, webhook_headers
 from mockserver.scenario.document import Scenario
 from mockserver.scenario.registry import offline_sandbox
 

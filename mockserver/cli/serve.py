@@ -17,12 +17,12 @@ import click
 
 from mockserver.cli.console import Console
 from mockserver.cli.options import FILE, F, allow_webhook_host, option, scenario_options, together
-from mockserver.cli.wanted import NAME, Wanted
+from mockserver.cli.scenario_choice import NAME, ScenarioChoice
 from mockserver.core.errors import InputError, counted, quote
 from mockserver.core.instants import format_instant
-from mockserver.sandbox.sandbox import Sandbox, tenant_of
-from mockserver.sandbox.targets import check_target
+from mockserver.sandbox.api.sandbox import Sandbox, tenant_of
 from mockserver.sandbox.tenant import Tenant
+from mockserver.sandbox.webhooks.targets import check_target
 from mockserver.scenario.document import check_size
 from mockserver.server.service import Service
 from mockserver.web.options import DEFAULT_PORT, ServerOptions
@@ -115,19 +115,21 @@ def _open_sandbox(service: Service, options: Mapping[str, Any]) -> Sandbox:
     auth = None if options["no_auth"] is None else not options["no_auth"]
     flags = {"strict": options["strict"], "auth": auth}
     settings = {name: value for name, value in flags.items() if value is not None}
-    wanted = Wanted(options, speed=options["speed"], settings=settings, webhooks=options["webhook"])
-    check_size(wanted.scenario)
-    for webhook in wanted.scenario.webhooks:
+    choice = ScenarioChoice(
+        options, speed=options["speed"], settings=settings, webhooks=options["webhook"]
+    )
+    check_size(choice.scenario)
+    for webhook in choice.scenario.webhooks:
         check_target(webhook.url, options["allow_webhook_host"])
 
     def accept(tenants: list[Tenant]) -> None:
         for tenant in tenants:
             if tenant.name == NAME:
-                wanted.require_agreement(tenant.origin, str(options["state"]))
+                choice.require_agreement(tenant.origin, str(options["state"]))
 
     service.open_state(accept)
     if NAME not in service.registry.tenants:
-        return service.registry.create(wanted.scenario, NAME, wanted.captured)
+        return service.registry.create(choice.scenario, NAME, choice.captured)
     # These options say how to run, not what the history is, so they apply to a saved sandbox too.
     sandbox = service.registry.get(NAME)
     if settings:
@@ -144,7 +146,8 @@ def _open_sandbox(service: Service, options: Mapping[str, Any]) -> Sandbox:
 def _announce(sandbox: Sandbox, url: str) -> None:
     """`url` is where the server listens, which --public-url need not be."""
     tenant = tenant_of(sandbox)
-    token, speed = tenant.host.control_token, sandbox.clock.speed
+    token = tenant.host.control_token
+    speed = sandbox.clock.speed
     pace = "standing still" if not speed else "running" if speed == 1 else f"running at {speed:g}x"
     headers = f'-H "Authorization: Bearer {sandbox.token}" -H "TenantCode: {sandbox.name}"'
     hidden = tenant.log.size - len(tenant.log.bodies)

@@ -21,7 +21,8 @@ def validate(names: tuple[str, ...], strict: bool, as_json: bool, junit: Path | 
     results: list[Result] = []
     is_unreadable = False
     for name in names or ("-",):
-        label, replay = "standard input" if name == "-" else name, command_line(["validate", name])
+        label = "standard input" if name == "-" else name
+        replay = command_line(["validate", name])
         try:
             with nullcontext(sys.stdin.buffer) if name == "-" else open_binary(Path(name)) as file:
                 found = results_of(label, validate_file(file, label, _show_count), replay)

@@ -18,7 +18,7 @@ class Task(Row, frozen=True):
     arguments: tuple[Any, ...]
 
 
-class Clock:
+class SimulatedClock:
     """Most tasks are planned and done within one jump, so they reach the table only at `settle`."""
 
     def __init__(self, store: Store) -> None:

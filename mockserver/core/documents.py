@@ -73,9 +73,11 @@ def _reword(message: str, data: Any, shape: inspect.Type, path: str) -> str:
             if structs and key == structs[0].tag_field:
                 return unknown(key, data[key], [str(struct.tag) for struct in structs])
         if isinstance(shape, inspect.StructType) and key in (fields := _fields(shape)):
-            shape, data = fields[key], data[key]
+            shape = fields[key]
+            data = data[key]
         elif position and isinstance(shape, inspect.CollectionType):
-            shape, data = shape.item_type, list(data)[int(position)]
+            shape = shape.item_type
+            data = list(data)[int(position)]
         else:
             break
     shape = _branch(shape, data)

@@ -20,7 +20,8 @@ Duration: TypeAlias = timedelta | str
 Moment: TypeAlias = datetime | str
 Day: TypeAlias = date | str
 
-FIRST_DAY, LAST_DAY = date(1900, 1, 1), date(2199, 12, 31)
+FIRST_DAY = date(1900, 1, 1)
+LAST_DAY = date(2199, 12, 31)
 FIRST_INSTANT = parse_instant("1990-01-01T00:00:00Z")
 LAST_INSTANT = parse_instant("2190-01-01T00:00:00Z")
 

@@ -46,13 +46,15 @@ class Index(Generic[R]):
         return self._groups.get(group, ())
 
     def replace(self, old: R | None, new: R | None) -> None:
-        groups, order = self._groups, self.order
+        groups = self._groups
+        order = self.order
         if groups is None:
             return
         old_key = None if old is None else self._group(old)
         new_key = None if new is None else self._group(new)
         if old is not None and old_key is not None:
-            rows, place = groups[old_key], -1
+            rows = groups[old_key]
+            place = -1
             if rows[-1] is not old:  # It is nearly always one of the last two.
                 place = -2 if rows[-2] is old else bisect_left(rows, order(old), key=order)
             if new is not None and new_key == old_key and order(new) == order(old):

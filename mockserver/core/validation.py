@@ -14,14 +14,14 @@ if TYPE_CHECKING:
     from jsonschema import ValidationError
 
 
-class Problem(NamedTuple):
+class SchemaProblem(NamedTuple):
     path: tuple[str | int, ...]
     rule: str
     message: str
     value: Any = None
     warning: bool = False
 
-    def under(self, *parents: str | int) -> "Problem":
+    def under(self, *parents: str | int) -> "SchemaProblem":
         return self._replace(path=(*parents, *self.path))
 
     def __str__(self) -> str:
@@ -41,7 +41,7 @@ class Validator:
         self._fits = _compile(schema)
         self.is_exact = _compile(_closed(schema))
 
-    def problems(self, value: Any, *, ignore_case: bool = False) -> list[Problem]:
+    def problems(self, value: Any, *, ignore_case: bool = False) -> list[SchemaProblem]:
         """Broken rules, and as warnings the fields that the schema does not know."""
         if self.is_exact(value):
             return []
@@ -50,7 +50,7 @@ class Validator:
         errors = [] if self._fits(value) else list(self._explain(value))
         return errors + list(_unknown_fields(value, self.schema, ()))
 
-    def _explain(self, value: Any) -> Iterator[Problem]:
+    def _explain(self, value: Any) -> Iterator[SchemaProblem]:
         from jsonschema import Draft202012Validator
 
         explainer = Draft202012Validator(self.schema, format_checker=_format_checker())
@@ -61,7 +61,7 @@ class Validator:
                     seen.add(problem.path)
                     yield problem
         if not seen:  # The two libraries read a few patterns differently.
-            yield Problem((), "schema", "does not fit the schema", value)
+            yield SchemaProblem((), "schema", "does not fit the schema", value)
 
 
 @cache
@@ -105,7 +105,9 @@ def respell(value: Any, schema: Schema) -> Any:
     return {name: respell(item, fields.get(name, {})) for name, item in renamed}
 
 
-def _unknown_fields(value: Any, schema: Schema, path: tuple[str | int, ...]) -> Iterator[Problem]:
+def _unknown_fields(
+    value: Any, schema: Schema, path: tuple[str | int, ...]
+) -> Iterator[SchemaProblem]:
     if isinstance(value, list) and "items" in schema:
         for position, item in enumerate(value):
             yield from _unknown_fields(item, schema["items"], (*path, position))
@@ -116,34 +118,35 @@ def _unknown_fields(value: Any, schema: Schema, path: tuple[str | int, ...]) -> 
             elif "additionalProperties" not in schema:
                 match = nearest(name, fields)
                 message = "is not a known field" + (f'; did you mean "{match}"?' if match else "")
-                yield Problem((*path, name), "unknown-field", message, item, warning=True)
+                yield SchemaProblem((*path, name), "unknown-field", message, item, warning=True)
 
 
-def _describe(error: "ValidationError") -> Iterator[Problem]:
-    path, rule = tuple(error.absolute_path), str(error.validator)
-    wanted: Any = error.validator_value
+def _describe(error: "ValidationError") -> Iterator[SchemaProblem]:
+    path = tuple(error.absolute_path)
+    rule = str(error.validator)
+    expected: Any = error.validator_value
     value: Any = error.instance
     if rule == "required":
-        for name in wanted:
+        for name in expected:
             if name not in value:
-                yield Problem((*path, name), rule, "is missing")
+                yield SchemaProblem((*path, name), rule, "is missing")
         return
     match rule:
         case "type":
-            message = f"must be {' or '.join(schemas.types_of({'type': wanted}))}"
+            message = f"must be {' or '.join(schemas.types_of({'type': expected}))}"
         case "maxLength":
-            message = f"must be at most {wanted} characters long"
+            message = f"must be at most {expected} characters long"
         case "minimum" | "maximum":
-            message = f"must be at {'least' if rule == 'minimum' else 'most'} {wanted}"
+            message = f"must be at {'least' if rule == 'minimum' else 'most'} {expected}"
         case "enum" | "const":
-            options = wanted if rule == "enum" else [wanted]
+            options = expected if rule == "enum" else [expected]
             message = "must be " + " or ".join("null" if o is None else quote(o) for o in options)
         case "format":
-            message = f"must be a {wanted}"
+            message = f"must be a {expected}"
         case "pattern":
-            message = f"must match {wanted}"
-        case "anyOf" if any("format" in option for option in wanted):
-            message = "must be a " + " or ".join(o["format"] for o in wanted if "format" in o)
+            message = f"must match {expected}"
+        case "anyOf" if any("format" in option for option in expected):
+            message = "must be a " + " or ".join(o["format"] for o in expected if "format" in o)
         case _:
             message = f'breaks the rule "{rule}"'
-    yield Problem(path, rule, message, value)
+    yield SchemaProblem(path, rule, message, value)

@@ -43,7 +43,8 @@ def read_captured_events(paths: Iterable[Path]) -> list[Event]:
 def _find_events(path: Path) -> Iterator[_Found]:
     with open_binary(path) as file:
         for record in read_records(file, str(path)):
-            place, text = f"{path}, line {record.line}", record.text.encode()
+            place = f"{path}, line {record.line}"
+            text = record.text.encode()
             if not isinstance(record.value, dict):
                 raise InputError(f"{place}: expected an event, got {quote(record.value)}.")
             if isinstance(field(field(record.value, "data"), "eventStream"), list):

@@ -6,7 +6,7 @@ from datetime import date, tzinfo
 from operator import attrgetter
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from mockserver.core.clock import Clock
+from mockserver.core.clock import SimulatedClock
 from mockserver.core.dice import Dice
 from mockserver.core.durations import Day, parse_day
 from mockserver.core.errors import NotFoundError, RefusedError, quote, unknown
@@ -30,7 +30,7 @@ from mockserver.people_first.reference import ReferenceData
 R = TypeVar("R", bound=Row)
 
 
-class Policy(NamedTuple):
+class CompanyPolicy(NamedTuple):
     """The settings that the rules depend on."""
 
     zone: tzinfo
@@ -41,9 +41,9 @@ class Policy(NamedTuple):
 class Company:
     seed: int
     reference: ReferenceData
-    policy: Policy
+    policy: CompanyPolicy
 
-    def __init__(self, store: Store, clock: Clock) -> None:
+    def __init__(self, store: Store, clock: SimulatedClock) -> None:
         self.store = store
         self.clock = clock
         # Events of the step under way. They reach the stream only if the whole step succeeds.
@@ -57,7 +57,9 @@ class Company:
         self.custom_cards = store.table("custom_cards", CustomCard)
         self.time_pairs = store.table("time_pairs", TimePair)
 
-        owner, number, row_id = attrgetter("person_id"), attrgetter("number"), attrgetter("id")
+        owner = attrgetter("person_id")
+        number = attrgetter("number")
+        row_id = attrgetter("id")
         self.roll = self.people.index(lambda _: "everyone", attrgetter("personal_reference"))
         self.people_by_reference = self.people.index(attrgetter("personal_reference"), row_id)
         self.employments_of = self.employments.index(owner, attrgetter("start_date"))
@@ -87,7 +89,8 @@ class Company:
 
     @contextmanager
     def all_or_nothing(self) -> Iterator[None]:
-        savepoint, drafted = self.store.savepoint(), len(self.drafts)
+        savepoint = self.store.savepoint()
+        drafted = len(self.drafts)
         try:
             yield
         except BaseException:
@@ -103,7 +106,8 @@ class Company:
             return self.people[ref.id]
         if found := self.people.get(ref) or next(iter(self.people_by_reference[ref]), None):
             return found
-        everyone, folded = self.roll["everyone"], ref.casefold()
+        everyone = self.roll["everyone"]
+        folded = ref.casefold()
         named = [p for p in everyone if folded in (p.name.casefold(), p.first_name.casefold())]
         if len(named) > 1:
             options = ", ".join(describe(person) for person in named[:5])

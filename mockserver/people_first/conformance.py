@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from mockserver.core.errors import nearest
-from mockserver.core.validation import Problem, respell, validator
+from mockserver.core.validation import SchemaProblem, respell, validator
 from mockserver.people_first.events import event_types, known_type, schema_address
 
 STREAM_ENVELOPE = "people-first/stream-event.json#/$defs/envelope"
@@ -28,13 +28,14 @@ def is_stream_event(record: dict[str, Any]) -> bool:
     return "id" in record or any(key.lower() in ("id", "timeofreceipt") for key in record)
 
 
-def event_problems(record: dict[str, Any], *, on_stream: bool = False) -> list[Problem]:
+def event_problems(record: dict[str, Any], *, on_stream: bool = False) -> list[SchemaProblem]:
     """For a stream event or a webhook body, in any letter case."""
     on_stream = on_stream or is_stream_event(record)
     envelope = validator(STREAM_ENVELOPE if on_stream else WEBHOOK_ENVELOPE)
     problems = envelope.problems(record, ignore_case=True)
     type_key, data_key = ("eventType", "eventData") if on_stream else ("EventType", "EventData")
-    name, data = field(record, type_key), field(record, data_key)
+    name = field(record, type_key)
+    data = field(record, data_key)
     if on_stream and not problems:
         received = field(record, "timeOfReceipt")
         if _before(received, field(record, "timeOfCreation")):
@@ -45,11 +46,11 @@ def event_problems(record: dict[str, Any], *, on_stream: bool = False) -> list[P
     if event_type is None:
         match = nearest(name, event_types())
         message = "is not a known event type" + (f'; did you mean "{match}"?' if match else "")
-        return [*problems, Problem((type_key,), "unknown-type", message, name, warning=True)]
+        return [*problems, SchemaProblem((type_key,), "unknown-type", message, name, warning=True)]
     return problems + [problem.under(data_key) for problem in data_problems(event_type, data)]
 
 
-def data_problems(event_type: str, data: dict[str, Any]) -> list[Problem]:
+def data_problems(event_type: str, data: dict[str, Any]) -> list[SchemaProblem]:
     checker = validator(schema_address(event_type))
     problems = []
     if not checker.is_exact(data):
@@ -61,8 +62,8 @@ def data_problems(event_type: str, data: dict[str, Any]) -> list[Problem]:
     return problems if event_type.startswith("CustomCard") else [*problems, *rules(data)]
 
 
-def _warning(name: str, message: str, value: Any) -> Problem:
-    return Problem((name,), "cross-field", message, value, warning=True)
+def _warning(name: str, message: str, value: Any) -> SchemaProblem:
+    return SchemaProblem((name,), "cross-field", message, value, warning=True)
 
 
 def _time(text: str) -> datetime | None:
@@ -73,14 +74,17 @@ def _time(text: str) -> datetime | None:
 
 
 def _before(text: str, other: str) -> bool:
-    first, second = _time(text), _time(other)
+    first = _time(text)
+    second = _time(other)
     return bool(first and second and first < second)
 
 
-def _pair_rules(data: dict[str, Any]) -> Iterator[Problem]:
-    start, end = _time(data["StartTime"]), data["EndTime"] and _time(data["EndTime"])
+def _pair_rules(data: dict[str, Any]) -> Iterator[SchemaProblem]:
+    start = _time(data["StartTime"])
+    end = data["EndTime"] and _time(data["EndTime"])
     if start and end:
-        seconds, duration = int((end - start).total_seconds()), data["Duration"]
+        seconds = int((end - start).total_seconds())
+        duration = data["Duration"]
         if seconds < 0:
             yield _warning("EndTime", "is before StartTime", data["EndTime"])
         elif duration != seconds:
@@ -89,7 +93,7 @@ def _pair_rules(data: dict[str, Any]) -> Iterator[Problem]:
             yield _warning("Duration", "is documented as always positive", duration)
 
 
-def _date_rules(data: dict[str, Any]) -> Iterator[Problem]:
+def _date_rules(data: dict[str, Any]) -> Iterator[SchemaProblem]:
     yield from _span_rules(data)
     for key, revisions in data.items():
         if not key.endswith("Revisions") or not isinstance(revisions, list):
@@ -98,14 +102,16 @@ def _date_rules(data: dict[str, Any]) -> Iterator[Problem]:
         for position, revision in enumerate(dated):
             yield from (problem.under(key, position) for problem in _span_rules(revision))
         for position, (earlier, later) in enumerate(pairwise(dated), 1):
-            end, start = _day(earlier.get("endDate")), _day(later["startDate"])
+            end = _day(earlier.get("endDate"))
+            start = _day(later["startDate"])
             if start and (end is None or start - end != timedelta(1)):
                 message = "is not the day after the revision before it ends"
                 yield _warning("startDate", message, later["startDate"]).under(key, position)
 
 
-def _span_rules(record: dict[str, Any]) -> Iterator[Problem]:
-    start, end = _day(record.get("startDate")), _day(record.get("endDate"))
+def _span_rules(record: dict[str, Any]) -> Iterator[SchemaProblem]:
+    start = _day(record.get("startDate"))
+    end = _day(record.get("endDate"))
     if start and end and end < start:
         yield _warning("endDate", "is before startDate", record["endDate"])
 

@@ -15,10 +15,10 @@ from mockserver.core.durations import parse_duration
 from mockserver.core.errors import InputError, RefusedError
 from mockserver.core.validation import respell, validator
 from mockserver.people_first.actions.people import hire
-from mockserver.people_first.actions.shared import Lag
+from mockserver.people_first.actions.shared import ReceiptLag
 from mockserver.people_first.company import Company, describe
 from mockserver.people_first.events import Draft, require_type, schema_address
-from mockserver.people_first.recipes import RAISED_BY_HIRE, RECIPES, Subject
+from mockserver.people_first.recipes import RAISED_BY_HIRE, RECIPES, Preparation
 from mockserver.people_first.records import Person, PersonRef
 
 # Fields whose argument is not simply the field's name in snake case.
@@ -40,7 +40,7 @@ def emit(
     person: PersonRef | None = None,
     *,
     event_data: dict[str, Any] | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> Draft:
     """Raise an event by doing the action behind it, after whatever that action depends on.
 
@@ -98,7 +98,7 @@ def _follow(
         return _call(action, company, wishes, person=person, **arguments)
 
     recipe = RECIPES[event_type]
-    arguments = recipe.prepare(Subject(company, person, act, patched)) or {}
+    arguments = recipe.prepare(Preparation(company, person, act, patched)) or {}
     first = len(company.drafts)
     act(recipe.action, **arguments)
     return first

@@ -54,7 +54,8 @@ class EventLog:
             return
         waiting = self.in_flight()
         count = bisect_right(waiting, now, key=_RECEIPT)
-        arrived, self._in_flight = waiting[:count], waiting[count:]
+        arrived = waiting[:count]
+        self._in_flight = waiting[count:]
         self._next_receipt = waiting[count].received if self._in_flight else _NEVER
         first = len(self.bodies)
         self.types += map(attrgetter("type"), arrived)
@@ -63,7 +64,9 @@ class EventLog:
         self.bodies += map(attrgetter("body"), arrived)
         self.fetched += bytes(count)
         checksum = self.checksums[-1] if first else 0
-        by_type, by_lag, note_checksum = self.by_type, self.by_lag, self.checksums.append
+        by_type = self.by_type
+        by_lag = self.by_lag
+        note_checksum = self.checksums.append
         for position, event in enumerate(arrived, first):
             note_checksum(checksum := crc32(event.body, checksum))
             by_type[event.type].append(position)
@@ -112,5 +115,6 @@ class EventLog:
         twin.by_type |= {kind: positions[:] for kind, positions in self.by_type.items()}
         twin.by_lag |= {bound: positions[:] for bound, positions in self.by_lag.items()}
         twin.size = self.size
-        twin._in_flight, twin._next_receipt = self._in_flight[:], self._next_receipt
+        twin._in_flight = self._in_flight[:]
+        twin._next_receipt = self._next_receipt
         return twin

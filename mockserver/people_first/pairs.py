@@ -15,7 +15,8 @@ from mockserver.people_first.events import Draft, schema_address
 from mockserver.people_first.records import Approval, Stamp, TimePair, Work
 
 # A field in the English Midlands, in ten-millionths of a degree.
-_SITE_LONGITUDE, _SITE_LATITUDE = -15_410_000, 525_610_000
+_SITE_LONGITUDE = -15_410_000
+_SITE_LATITUDE = 525_610_000
 _SECOND = timedelta(seconds=1)
 
 
@@ -96,7 +97,8 @@ def review(company: Company, before: TimePair, status: Approval) -> TimePair:
 def delete(company: Company, pair: TimePair) -> None:
     _raise(company, "TimePairDeleted", pair)
     data = company.drafts[-1].data
-    data.CurrentApprovalStatus, data.PreviousApprovalStatus = "Deleted", pair.status
+    data.CurrentApprovalStatus = "Deleted"
+    data.PreviousApprovalStatus = pair.status
     company.time_pairs.delete(pair.id)
 
 
@@ -109,7 +111,8 @@ def _save(company: Company, pair: TimePair) -> TimePair:
 
 def _require_room(company: Company, pair: TimePair) -> None:
     """Pairs carry no id, so two that start together could not be told apart either."""
-    others, start = company.time_pairs_of[pair.person_id], pair.start.time
+    others = company.time_pairs_of[pair.person_id]
+    start = pair.start.time
     if not others or ((last := others[-1]).end and last.start.time < last.end.time <= start):
         return
     place = bisect_left(others, start, key=company.time_pairs_of.order)
@@ -133,7 +136,10 @@ def _data_type() -> Any:
 
 
 def _raise(company: Company, event_type: str, pair: TimePair, old: TimePair | None = None) -> None:
-    person, start, end, work = company.people.rows[pair.person_id], pair.start, pair.end, pair.work
+    person = company.people.rows[pair.person_id]
+    start = pair.start
+    end = pair.end
+    work = pair.work
     data = _data_type()()
     data.PersonalReferenceNumber = person.personal_reference
     data.PersonFirstname = person.first_name

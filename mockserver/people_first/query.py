@@ -10,7 +10,8 @@ from mockserver.core.errors import InputError, did_you_mean, nearest, quote
 from mockserver.core.instants import format_instant, read_instant
 from mockserver.people_first.events import event_types, known_type
 
-EARLIEST, LATEST = -(1 << 62), 1 << 62
+EARLIEST = -(1 << 62)
+LATEST = 1 << 62
 RECOMMENDED_LIMIT = 100
 
 _LARGEST_NUMBER = 2**31 - 1
@@ -69,7 +70,8 @@ class StreamQuery(Struct, gc=False):
         if self.types is not None and event_type not in self.types:
             return f"eventTypes={','.join(sorted(self.types)) or '(no known type)'}"
         for name, field in _TIME_FILTERS.items():
-            bound, value = getattr(self, field), created if "Creation" in name else received
+            bound = getattr(self, field)
+            value = created if "Creation" in name else received
             if value < bound if name.endswith("From") else value > bound:
                 return f"{name}={format_instant(bound)}"
         return None

@@ -27,7 +27,7 @@ _SHIFT = timedelta(hours=4)
 _RECENT_PAIRS = 20
 
 
-class Subject(NamedTuple):
+class Preparation(NamedTuple):
     company: Company
     person: Person
     # Calls an action for the person, with those of the caller's overrides that it takes.
@@ -38,184 +38,188 @@ class Subject(NamedTuple):
 class Recipe(NamedTuple):
     action: Callable[..., Any]
     # Does what the action depends on, and gives the action's arguments.
-    prepare: Callable[[Subject], Arguments | None] = lambda subject: None
+    prepare: Callable[[Preparation], Arguments | None] = lambda prep: None
     # If nobody is named, such a recipe gets a new hire, so that no one's story is cut short.
     needs_own_person: bool = False
 
 
-def _employed(s: Subject) -> None:
-    if s.company.employment(s.person).end_date:
-        employment.reinstate_leaver(s.company, s.person)
+def _employed(prep: Preparation) -> None:
+    if prep.company.employment(prep.person).end_date:
+        employment.reinstate_leaver(prep.company, prep.person)
 
 
-def _open_jobs(s: Subject, count: int = 1) -> list[Occupancy]:
-    _employed(s)
+def _open_jobs(prep: Preparation, count: int = 1) -> list[Occupancy]:
+    _employed(prep)
     while True:
-        held = [o for o in s.company.occupancies_of[s.person.id] if o.end_date is None]
+        held = [o for o in prep.company.occupancies_of[prep.person.id] if o.end_date is None]
         if len(held) >= count:
             return held
-        if any(o.leaving for o in _this_period(s)):
-            occupancies.reinstate_job(s.company, s.person)
+        if any(o.leaving for o in _this_period(prep)):
+            occupancies.reinstate_job(prep.company, prep.person)
         else:
-            occupancies.add_job(s.company, s.person)
+            occupancies.add_job(prep.company, prep.person)
 
 
-def _this_period(s: Subject) -> list[Occupancy]:
-    period = s.company.employment(s.person)
-    return [o for o in s.company.occupancies_of[s.person.id] if o.employment_id == period.id]
+def _this_period(prep: Preparation) -> list[Occupancy]:
+    period = prep.company.employment(prep.person)
+    return [o for o in prep.company.occupancies_of[prep.person.id] if o.employment_id == period.id]
 
 
-def _in_a_job(s: Subject) -> None:
-    _open_jobs(s)
+def _in_a_job(prep: Preparation) -> None:
+    _open_jobs(prep)
 
 
-def _in_two_jobs(s: Subject) -> None:
-    _open_jobs(s, 2)
+def _in_two_jobs(prep: Preparation) -> None:
+    _open_jobs(prep, 2)
 
 
-def _left_a_job(s: Subject) -> None:
-    _employed(s)
-    if not any(occupancy.leaving for occupancy in _this_period(s)):
-        _open_jobs(s, 2)
-        occupancies.leave_job(s.company, s.person)
+def _left_a_job(prep: Preparation) -> None:
+    _employed(prep)
+    if not any(occupancy.leaving for occupancy in _this_period(prep)):
+        _open_jobs(prep, 2)
+        occupancies.leave_job(prep.company, prep.person)
 
 
-def _left(s: Subject) -> None:
-    if s.company.employment(s.person).end_date is None:
-        _open_jobs(s)
-        employment.make_leaver(s.company, s.person)
+def _left(prep: Preparation) -> None:
+    if prep.company.employment(prep.person).end_date is None:
+        _open_jobs(prep)
+        employment.make_leaver(prep.company, prep.person)
 
 
-def _no_address(s: Subject) -> None:
-    if s.person.address:
+def _no_address(prep: Preparation) -> None:
+    if prep.person.address:
         raise RefusedError(
-            f"{describe(s.person)} already has an address, and only the first raises this event."
+            f"{describe(prep.person)} already has an address, and only the first raises this event."
         )
 
 
-def _has_address(s: Subject) -> None:
-    if not s.person.address:
-        details.set_address(s.company, s.person)
+def _has_address(prep: Preparation) -> None:
+    if not prep.person.address:
+        details.set_address(prep.company, prep.person)
 
 
-def _new_contact_type(s: Subject) -> Arguments:
-    kinds = ["EMAIL", "MOBILE", *(f"PHONE{n}" for n in range(1, len(s.person.contacts) + 1))]
-    return {"contact_type": next(kind for kind in kinds if kind not in s.person.contacts)}
+def _new_contact_type(prep: Preparation) -> Arguments:
+    kinds = ["EMAIL", "MOBILE", *(f"PHONE{n}" for n in range(1, len(prep.person.contacts) + 1))]
+    return {"contact_type": next(kind for kind in kinds if kind not in prep.person.contacts)}
 
 
-def _has_email(s: Subject) -> None:
-    if "EMAIL" not in s.person.contacts:
-        details.set_contact_detail(s.company, s.person)
+def _has_email(prep: Preparation) -> None:
+    if "EMAIL" not in prep.person.contacts:
+        details.set_contact_detail(prep.company, prep.person)
 
 
-def _reckonable(wanted: bool, s: Subject) -> None:
-    has_one = s.company.employment(s.person).reckonable_service_date is not None
-    if has_one and not wanted:
-        employment.delete_reckonable_service_date(s.company, s.person)
-    elif wanted and not has_one:
-        employment.set_reckonable_service_date(s.company, s.person)
+def _reckonable(should_have_one: bool, prep: Preparation) -> None:
+    has_one = prep.company.employment(prep.person).reckonable_service_date is not None
+    if has_one and not should_have_one:
+        employment.delete_reckonable_service_date(prep.company, prep.person)
+    elif should_have_one and not has_one:
+        employment.set_reckonable_service_date(prep.company, prep.person)
 
 
-def _corrected_start(s: Subject) -> Arguments:
+def _corrected_start(prep: Preparation) -> Arguments:
     """A day earlier, unless an earlier period of employment is in the way."""
-    *earlier, period = s.company.employments_of[s.person.id]
+    *earlier, period = prep.company.employments_of[prep.person.id]
     start = period.start_date - timedelta(1)
     if earlier and earlier[-1].end_date == start:
-        _employed(s)
+        _employed(prep)
         start += timedelta(2)
     return {"employment_start_date": start}
 
 
-def _corrected_job_start(s: Subject) -> Arguments:
-    job = _open_jobs(s)[-1]
-    has_room = job.start_date > s.company.employment(s.person).start_date
+def _corrected_job_start(prep: Preparation) -> Arguments:
+    job = _open_jobs(prep)[-1]
+    has_room = job.start_date > prep.company.employment(prep.person).start_date
     return {"job": job, "occupancy_start_date": job.start_date + timedelta(-1 if has_room else 1)}
 
 
-def _spare_job(s: Subject) -> Arguments:
-    return {"job": _open_jobs(s, 2)[-1]}
+def _spare_job(prep: Preparation) -> Arguments:
+    return {"job": _open_jobs(prep, 2)[-1]}
 
 
-def _free_to_be_absent(category: str, s: Subject) -> Arguments:
-    _open_jobs(s)
-    for absence in list(s.company.absences_of[s.person.id]):
+def _free_to_be_absent(category: str, prep: Preparation) -> Arguments:
+    _open_jobs(prep)
+    for absence in list(prep.company.absences_of[prep.person.id]):
         if absence.end_date is None and absence.state != "Rejected":
-            absences.change_absence(s.company, s.person, absence)
+            absences.change_absence(prep.company, prep.person, absence)
     return {"absence_type": category}
 
 
-def _absence(category: str, verb: str, s: Subject) -> Arguments:
+def _absence(category: str, verb: str, prep: Preparation) -> Arguments:
     waiting = [
         absence
-        for absence in s.company.absences_of[s.person.id]
+        for absence in prep.company.absences_of[prep.person.id]
         if absence.state == "AwaitingApproval" and absence.absence_type.category == category
     ]
-    if waiting and verb != "Changed" and not s.has_overrides:
+    if waiting and verb != "Changed" and not prep.has_overrides:
         return {"absence": waiting[-1]}
-    arguments = _free_to_be_absent(category, s)
+    arguments = _free_to_be_absent(category, prep)
     if verb != "Changed":
-        return {"absence": s.act(absences.book_absence, **arguments)}
+        return {"absence": prep.act(absences.book_absence, **arguments)}
     # After all the others, so that it has room to grow.
-    ends = [absence.end_date or date.min for absence in s.company.absences_of[s.person.id]]
-    start = max(s.company.today, _open_jobs(s)[0].start_date, *(e + timedelta(1) for e in ends))
-    return {"absence": absences.book_absence(s.company, s.person, start_date=start, **arguments)}
+    ends = [absence.end_date or date.min for absence in prep.company.absences_of[prep.person.id]]
+    start = max(
+        prep.company.today, _open_jobs(prep)[0].start_date, *(e + timedelta(1) for e in ends)
+    )
+    return {
+        "absence": absences.book_absence(prep.company, prep.person, start_date=start, **arguments)
+    }
 
 
-def _has_account(s: Subject) -> None:
-    if not s.company.bank_accounts_of[s.person.id]:
-        bank_accounts.add_bank_account(s.company, s.person)
+def _has_account(prep: Preparation) -> None:
+    if not prep.company.bank_accounts_of[prep.person.id]:
+        bank_accounts.add_bank_account(prep.company, prep.person)
 
 
-def _has_card(s: Subject) -> None:
-    if not s.company.custom_cards_of[s.person.id]:
-        _open_jobs(s)
-        custom_cards.add_custom_card(s.company, s.person)
+def _has_card(prep: Preparation) -> None:
+    if not prep.company.custom_cards_of[prep.person.id]:
+        _open_jobs(prep)
+        custom_cards.add_custom_card(prep.company, prep.person)
 
 
-def _working_on(s: Subject, day: date) -> None:
-    if s.company.working(s.person.id, day):
+def _working_on(prep: Preparation, day: date) -> None:
+    if prep.company.working(prep.person.id, day):
         return
-    job = _open_jobs(s)[0]
-    if s.company.employment(s.person).start_date > day:
-        employment.change_employment_start(s.company, s.person, employment_start_date=day)
-    if not s.company.working(s.person.id, day):
-        occupancies.change_occupancy_start(s.company, s.person, job, occupancy_start_date=day)
+    job = _open_jobs(prep)[0]
+    if prep.company.employment(prep.person).start_date > day:
+        employment.change_employment_start(prep.company, prep.person, employment_start_date=day)
+    if not prep.company.working(prep.person.id, day):
+        occupancies.change_occupancy_start(prep.company, prep.person, job, occupancy_start_date=day)
 
 
-def _free_to_clock_in(s: Subject) -> None:
-    _working_on(s, s.company.today)
-    recorded = s.company.time_pairs_of[s.person.id]
-    if recorded and recorded[-1].start.time == pairs.whole_minute(s.company.clock.now):
-        time_pairs.delete_time_pair(s.company, s.person)
-    if pairs.open_pair(s.company, s.person.id):
-        time_pairs.clock_out(s.company, s.person)
+def _free_to_clock_in(prep: Preparation) -> None:
+    _working_on(prep, prep.company.today)
+    recorded = prep.company.time_pairs_of[prep.person.id]
+    if recorded and recorded[-1].start.time == pairs.whole_minute(prep.company.clock.now):
+        time_pairs.delete_time_pair(prep.company, prep.person)
+    if pairs.open_pair(prep.company, prep.person.id):
+        time_pairs.clock_out(prep.company, prep.person)
 
 
-def _free_hours(s: Subject) -> Arguments:
+def _free_hours(prep: Preparation) -> Arguments:
     """The latest gap between recent pairs that holds a short shift, or else before them all."""
-    end = pairs.whole_minute(s.company.clock.now)
-    recorded = s.company.time_pairs_of[s.person.id]
+    end = pairs.whole_minute(prep.company.clock.now)
+    recorded = prep.company.time_pairs_of[prep.person.id]
     for pair in reversed(recorded[-_RECENT_PAIRS:]):
         if pair.end and end - pair.end.time >= _SHIFT:
             break
         end = pair.start.time
     else:
         end = recorded[0].start.time if recorded else end
-    _working_on(s, (end - _SHIFT).astimezone(s.company.policy.zone).date())
+    _working_on(prep, (end - _SHIFT).astimezone(prep.company.policy.zone).date())
     return {"start_time": end - _SHIFT, "end_time": end}
 
 
-def _closed_pair(s: Subject) -> Arguments:
-    waiting = None if s.has_overrides else time_pairs.awaiting_review(s.company, s.person)
+def _closed_pair(prep: Preparation) -> Arguments:
+    waiting = None if prep.has_overrides else time_pairs.awaiting_review(prep.company, prep.person)
     if waiting:
         return {"pair": waiting}
     # Overtime is never approved automatically, so it is still there to be reviewed.
-    kind = "Overtime" if s.company.policy.auto_approve else "Standard"
-    return {"pair": s.act(time_pairs.record_time_pair, time_pair_type=kind, **_free_hours(s))}
+    kind = "Overtime" if prep.company.policy.auto_approve else "Standard"
+    return {"pair": prep.act(time_pairs.record_time_pair, time_pair_type=kind, **_free_hours(prep))}
 
 
-def _pair_to_edit(s: Subject) -> Arguments:
-    pair = time_pairs.record_time_pair(s.company, s.person, **_free_hours(s))
+def _pair_to_edit(prep: Preparation) -> Arguments:
+    pair = time_pairs.record_time_pair(prep.company, prep.person, **_free_hours(prep))
     return {"pair": pair, "break_minutes": 15}
 
 

@@ -25,10 +25,12 @@ def select(log: EventLog, query: StreamQuery, order: Order) -> tuple[Sequence[in
     by_receipt = order == "receipt"
     keys_by_type: dict[str | None, Sequence[int]] | None = None
     if by_receipt:
-        low, high = bisect_left(log.received, first), bisect_right(log.received, last)
+        low = bisect_left(log.received, first)
+        high = bisect_right(log.received, last)
     else:
         keys_by_type = log.by_creation()  # type: ignore[assignment]
-        low, high = first << POSITION_BITS, (last + 1) << POSITION_BITS
+        low = first << POSITION_BITS
+        high = (last + 1) << POSITION_BITS
     lanes: list[Lane] = []
     if by_receipt and query.types is None:
         lanes.append((range(len(log.bodies)), low, max(low, high)))
@@ -102,7 +104,8 @@ def _key_with_rank(lanes: list[Lane], removed: list[int], rank: int, low: int) -
     """A key that has exactly `rank` matches below it."""
     high = max(keys[stop - 1] for keys, _, stop in lanes) + 1
     base = sum(start for _, start, _ in lanes)
-    low_rank, high_rank = 0, sum(stop for _, _, stop in lanes) - base - len(removed)
+    low_rank = 0
+    high_rank = sum(stop for _, _, stop in lanes) - base - len(removed)
     halve = False
     while True:
         # Interpolating lands close in an even log; halving when it does not keeps the worst case.
@@ -116,7 +119,9 @@ def _key_with_rank(lanes: list[Lane], removed: list[int], rank: int, low: int) -
             return guess
         miss = min(rank - low_rank, high_rank - rank)
         if below < rank:
-            low, low_rank = guess, below
+            low = guess
+            low_rank = below
         else:
-            high, high_rank = guess, below
+            high = guess
+            high_rank = below
         halve = not halve and abs(below - rank) * 2 > miss

@@ -27,7 +27,8 @@ def bends_events(faults: Sequence[Fault]) -> bool:
 
 def distort(body: bytes, faults: Sequence[Fault]) -> bytes:
     event = msgspec.json.decode(body)
-    data, event_type = event["eventData"], known_type(event["eventType"])
+    data = event["eventData"]
+    event_type = known_type(event["eventType"])
     if event_type and any(isinstance(fault, AwkwardValues) for fault in faults):
         _make_awkward(data, schemas.load(schema_address(event_type)), Dice("awkward", event["id"]))
     if any(isinstance(fault, ExtraFields) for fault in faults):
@@ -52,7 +53,8 @@ def _make_awkward(data: dict[str, Any], schema: schemas.Schema, dice: Dice) -> N
         if "null" in types and dice.chance(0.4):
             data[name] = None
         elif isinstance(data[name], str) and "maxLength" in field:
-            text, longest = dice.pick(_AWKWARD_TEXT), field["maxLength"]
+            text = dice.pick(_AWKWARD_TEXT)
+            longest = field["maxLength"]
             data[name] = (text * longest)[:longest] if dice.chance(0.5) else text
     if data.get("EndTime") and "StartTime" in data and dice.chance(0.5):
         data |= {"EndTime": data["StartTime"], "Duration": 0}

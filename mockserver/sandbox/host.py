@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from mockserver.sandbox.journal import Request
 
 if TYPE_CHECKING:
-    from mockserver.sandbox.courier import Courier
-    from mockserver.sandbox.state_file import StateFile
+    from mockserver.sandbox.storage.state_file import StateFile
+    from mockserver.sandbox.webhooks.courier import Courier
 
 
 class Observer:
@@ -43,7 +43,7 @@ class Host:
 
     def start_courier(self) -> None:
         """Only a server with a webhook pays for importing an HTTP client."""
-        from mockserver.sandbox.courier import Courier
+        from mockserver.sandbox.webhooks.courier import Courier
 
         with self._starting:
             self.courier = self.courier or Courier()

@@ -18,9 +18,12 @@ _ONE_LONG_LAG_IN = 40
 
 def publish(tenant: "Tenant", drafts: list[Draft]) -> list[Event]:
     """Empties `drafts`."""
-    seed, now, longest = tenant.company.seed, tenant.clock.now, tenant.max_lag
+    seed = tenant.company.seed
+    now = tenant.clock.now
+    longest = tenant.max_lag
     natural_lag = longest and _natural_lag(seed, now, longest)
-    events, needs_mirror = [], False
+    events = []
+    needs_mirror = False
     for draft in drafts:
         event_id = numbered_uuid(seed, b"events", tenant.store.next("events"))
         lag = natural_lag if draft.lag is None else draft.lag

@@ -45,7 +45,9 @@ class Step:
 
     def jump_to(self, target: int) -> None:
         """Move the clock. Each task on the way commits by itself, so this is never undone."""
-        tenant, now, staff = self._tenant, self._tenant.clock.now, len(self._tenant.staff)
+        tenant = self._tenant
+        now = self._tenant.clock.now
+        staff = len(self._tenant.staff)
         if target < now:
             raise RefusedError(
                 f"the clock cannot go back from {format_instant(now)} to {format_instant(target)}. "

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from mockserver.core import limits
-from mockserver.core.clock import Clock
+from mockserver.core.clock import SimulatedClock
 from mockserver.core.durations import LAST_INSTANT, parse_duration
 from mockserver.core.errors import MockError, NotFoundError, RefusedError
 from mockserver.core.instants import DAY
@@ -17,15 +17,15 @@ from mockserver.core.store import Contents, Savepoint, Store
 from mockserver.people_first import company
 from mockserver.people_first.events import Event
 from mockserver.people_first.log import EventLog
-from mockserver.sandbox.fault_plan import FaultPlan
+from mockserver.sandbox.faults.plan import FaultPlan
 from mockserver.sandbox.host import Host
 from mockserver.sandbox.journal import Journal
-from mockserver.sandbox.outbox import Outbox
 from mockserver.sandbox.publishing import publish
 from mockserver.sandbox.rows import ONLY, Alias, Configuration, Origin, Pace, Staff
 from mockserver.sandbox.settings import Settings
 from mockserver.sandbox.step import Step
 from mockserver.sandbox.tokens import TokenRing
+from mockserver.sandbox.webhooks.outbox import Outbox
 from mockserver.time_entries import account
 from mockserver.time_entries.catalog import Catalog
 from mockserver.time_entries.rate_limit import RateLimiter
@@ -53,7 +53,7 @@ class Tenant:
         self.lock = threading.RLock()
         self.progressed = threading.Condition(self.lock)
         self.store = store = Store()
-        self.clock = Clock(store)
+        self.clock = SimulatedClock(store)
         self.origins = store.table("origin", Origin)
         self.configurations = store.table("configuration", Configuration)
         self.paces = store.table("pace", Pace)
@@ -95,14 +95,17 @@ class Tenant:
 
     def configure(self) -> None:
         """Pass the stored origin, settings and pace on to the parts that use them."""
-        self.origin, self.pace = self.origins[ONLY], self.paces[ONLY]
+        self.origin = self.origins[ONLY]
+        self.pace = self.paces[ONLY]
         self.settings = self.outbox.settings = settings = self.configurations[ONLY].settings
         self.max_lag = parse_duration(settings.max_lag)
         self.company.seed = self.faults.seed = self.origin.seed
         self.company.reference = reference = self.origin.reference
         zone = ZoneInfo(settings.timezone)
-        self.company.policy = company.Policy(zone, settings.auto_approve, settings.later_job_events)
-        self.account.policy = account.Policy(
+        self.company.policy = company.CompanyPolicy(
+            zone, settings.auto_approve, settings.later_job_events
+        )
+        self.account.policy = account.AccountPolicy(
             zone, reference.currency.lower(), settings.hide_deleted, settings.unique_source_ids
         )
 
@@ -143,8 +146,11 @@ class Tenant:
 
     def run_until(self, until: int) -> None:
         """Each task commits by itself. The caller commits once more at the end."""
-        clock, store, start = self.clock, self.store, self.clock.now
-        handlers, report_at = self.host.task_handlers, start + DAY
+        clock = self.clock
+        store = self.store
+        start = self.clock.now
+        handlers = self.host.task_handlers
+        report_at = start + DAY
         while task := clock.pop_due(until):
             savepoint = store.savepoint()
             try:
@@ -193,7 +199,8 @@ class Tenant:
 
     def save(self) -> None:
         """The passing of time alone needs no saving: the pace gives it."""
-        unsaved, file = self.store.unsaved, self.host.state_file
+        unsaved = self.store.unsaved
+        file = self.host.state_file
         if file is None or unsaved is None:
             return
         if unsaved or self.unsaved_events:

@@ -3,7 +3,7 @@
 import base64
 from collections.abc import Iterable
 
-from mockserver.core.clock import Clock
+from mockserver.core.clock import SimulatedClock
 from mockserver.core.dice import Dice
 from mockserver.core.errors import InputError, unknown
 from mockserver.core.store import Row, Store
@@ -33,7 +33,7 @@ def default_secret(sandbox_name: str) -> str:
 
 
 class TokenRing:
-    def __init__(self, sandbox_name: str, store: Store, clock: Clock) -> None:
+    def __init__(self, sandbox_name: str, store: Store, clock: SimulatedClock) -> None:
         self._name = sandbox_name
         self._store = store
         self._clock = clock

@@ -32,7 +32,8 @@ def mirror(company: Company, account: Account, drafts: Iterable[Draft]) -> None:
         if person is None:
             account.disable_person(person_id)
             continue
-        department, rate = company.reference.jobs[0].department, 0.0
+        department = company.reference.jobs[0].department
+        rate = 0.0
         if company.occupancies_of[person.id]:
             job = company.occupancy(person, None, company.today)
             department = company.jobs[job.job_reference].department

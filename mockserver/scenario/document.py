@@ -14,10 +14,10 @@ from mockserver.core.errors import InputError, MockError
 from mockserver.core.instants import format_instant, from_datetime, parse_instant
 from mockserver.people_first.events import require_type
 from mockserver.people_first.reference import load_reference_data
-from mockserver.sandbox.actions import find_action
+from mockserver.sandbox.api.actions import find_action
 from mockserver.sandbox.fault_types import Fault
 from mockserver.sandbox.settings import Settings
-from mockserver.sandbox.targets import host_of
+from mockserver.sandbox.webhooks.targets import host_of
 
 STEP_KEYS = ("at", "do", "as")
 # Where the clock stands in pytest and in the checks: a Monday morning.

@@ -270,9 +270,11 @@ WRITER_HAZARDS = {
 
 
 def hazard_document(name: str) -> dict[str, Any]:
-    hazard, stage = (CONSUMER_HAZARDS | WRITER_HAZARDS)[name], Stage()
+    hazard = (CONSUMER_HAZARDS | WRITER_HAZARDS)[name]
+    stage = Stage()
     opening = stage.opening() if name in CONSUMER_HAZARDS else []
-    steps, elapsed = [], 0
+    steps = []
+    elapsed = 0
     for beat in (*opening, *hazard.script(stage)):
         if isinstance(beat, dict):
             steps.append({"at": seconds(elapsed)} | beat)

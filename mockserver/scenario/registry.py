@@ -11,11 +11,11 @@ from mockserver.core import limits
 from mockserver.core.errors import InputError, NotFoundError, RefusedError, quote, unknown
 from mockserver.core.instants import parse_instant
 from mockserver.people_first.events import Event
+from mockserver.sandbox.api.sandbox import Sandbox
 from mockserver.sandbox.host import Host, Observer
-from mockserver.sandbox.sandbox import Sandbox
-from mockserver.sandbox.targets import check_target
 from mockserver.sandbox.tenant import Snapshot, Tenant, wall_clock
 from mockserver.sandbox.tokens import ROLES, Token, default_token
+from mockserver.sandbox.webhooks.targets import check_target
 from mockserver.scenario.building import TASK_HANDLERS, build
 from mockserver.scenario.document import Scenario, check_size
 
@@ -36,7 +36,7 @@ class Registry:
         self._templates: dict[bytes, Snapshot] = {}
 
     def open_state_file(self, path: Path, accept: Callable[[list[Tenant]], None]) -> None:
-        from mockserver.sandbox.state_file import StateFile
+        from mockserver.sandbox.storage.state_file import StateFile
 
         self.host.state_file = StateFile(path, self.host, accept)
         self.tenants = {tenant.name: tenant for tenant in self.host.state_file.tenants}

@@ -6,7 +6,7 @@ import msgspec
 
 from mockserver.core.schemas import Schema
 from mockserver.people_first.reference import ReferenceData
-from mockserver.sandbox.actions import all_actions
+from mockserver.sandbox.api.actions import all_actions
 from mockserver.sandbox.settings import Settings
 from mockserver.scenario.document import STEP_KEYS, Scenario
 from mockserver.scenario.files import all_names
@@ -22,7 +22,8 @@ def scenario_schema(*, for_editors: bool) -> Schema:
     definitions["ReferenceData"]["required"] = []
     fields = schema["properties"]
     fields["scenario"] = {"description": "The built-in to start from.", "enum": all_names()}
-    fields["settings"], fields["reference_data"] = settings, reference_data
+    fields["settings"] = settings
+    fields["reference_data"] = reference_data
     fields["webhooks"]["items"] = {"anyOf": [{"type": "string"}, fields["webhooks"]["items"]]}
     fields["steps"]["items"] = _step() | ({"allOf": _arguments()} if for_editors else {})
     for name, field in fields.items():  # A key may be left empty.

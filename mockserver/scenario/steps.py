@@ -3,7 +3,7 @@
 from typing import Any
 
 from mockserver.core.errors import InputError, MockError
-from mockserver.sandbox.actions import find_action
+from mockserver.sandbox.api.actions import find_action
 from mockserver.sandbox.performing import apply
 from mockserver.sandbox.rows import Alias
 from mockserver.sandbox.tenant import Tenant

@@ -7,7 +7,7 @@ from typing import Self, Unpack
 
 from mockserver.core.errors import RefusedError
 from mockserver.people_first.captures import read_captured_events
-from mockserver.sandbox.sandbox import Sandbox
+from mockserver.sandbox.api.sandbox import Sandbox
 from mockserver.scenario import files
 from mockserver.scenario.document import ScenarioOptions, extend
 from mockserver.server.service import Service

@@ -7,8 +7,8 @@ from urllib.parse import urlsplit
 
 from mockserver.core.errors import InputError
 from mockserver.sandbox.host import Host, Observer
-from mockserver.sandbox.targets import host_of, is_loopback
 from mockserver.sandbox.tenant import Tenant
+from mockserver.sandbox.webhooks.targets import host_of, is_loopback
 from mockserver.scenario.building import TASK_HANDLERS
 from mockserver.scenario.registry import Registry
 from mockserver.server.listener import Listener

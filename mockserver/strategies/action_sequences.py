@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from mockserver.core.errors import MockError
 from mockserver.core.instants import format_instant
 from mockserver.people_first.company import Company
-from mockserver.sandbox.actions import all_actions
+from mockserver.sandbox.api.actions import all_actions
+from mockserver.sandbox.api.sandbox import tenant_of
 from mockserver.sandbox.performing import perform
-from mockserver.sandbox.sandbox import tenant_of
 from mockserver.scenario.document import FIXED_NOW, Scenario, ScenarioOptions
 from mockserver.scenario.registry import offline_sandbox
 from mockserver.strategies import values
@@ -39,7 +39,8 @@ _ARGUMENTS: dict[str, st.SearchStrategy[Any]] = {
 def histories(draw: st.DrawFn, max_steps: int = 25) -> ScenarioOptions:
     """Scenarios whose steps can all happen: `with server.sandbox(**history) as sandbox:`."""
     sandbox = offline_sandbox(Scenario(now=FIXED_NOW))
-    tenant, steps = tenant_of(sandbox), list[dict[str, Any]]()
+    tenant = tenant_of(sandbox)
+    steps = list[dict[str, Any]]()
 
     def attempt(name: str, arguments: dict[str, Any]) -> None:
         with suppress(MockError):

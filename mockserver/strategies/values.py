@@ -56,7 +56,8 @@ def from_schema(schema: Schema) -> st.SearchStrategy[Any]:
 
 
 def _of_kind(kind: str, schema: Schema) -> st.SearchStrategy[Any]:
-    low, high = schema.get("minimum", 0), schema.get("maximum", 1_000_000)
+    low = schema.get("minimum", 0)
+    high = schema.get("maximum", 1_000_000)
     match kind:
         case "null":
             return st.none()

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from msgspec.structs import replace
 
-from mockserver.core.clock import Clock
+from mockserver.core.clock import SimulatedClock
 from mockserver.core.errors import NotFoundError, unknown
 from mockserver.core.instants import SECOND, local_date
 from mockserver.core.store import Row, Store, Table
@@ -27,7 +27,7 @@ L = TypeVar("L", bound=LookUp)
 API_USER_ID = 1
 
 
-class Policy(NamedTuple):
+class AccountPolicy(NamedTuple):
     """The settings that the rules depend on."""
 
     zone: tzinfo
@@ -37,9 +37,9 @@ class Policy(NamedTuple):
 
 
 class Account:
-    policy: Policy
+    policy: AccountPolicy
 
-    def __init__(self, name: str, store: Store, clock: Clock) -> None:
+    def __init__(self, name: str, store: Store, clock: SimulatedClock) -> None:
         self.name = name
         self.store = store
         self.clock = clock

@@ -9,7 +9,7 @@ from mockserver.core import schemas
 from mockserver.core.durations import FIRST_DAY, LAST_DAY
 from mockserver.core.errors import InputError, did_you_mean, quote
 from mockserver.core.instants import format_instant, parse_instant, to_datetime
-from mockserver.core.validation import Problem, validator
+from mockserver.core.validation import SchemaProblem, validator
 
 Errors = dict[str, str]
 
@@ -37,7 +37,8 @@ def read_body(
             warnings.append(f'"{name}" is unreliable on the real service; send "{name}_id".')
             if f"{name}_id" in body:
                 continue
-            name, value = f"{name}_id", value.get("id", value) if isinstance(value, dict) else value
+            name = f"{name}_id"
+            value = value.get("id", value) if isinstance(value, dict) else value
         if name in fields:
             values[name] = _coerce(value, fields[name])
         else:
@@ -93,7 +94,7 @@ def _calendar_value(name: str, text: str) -> Any:
     return day if name == "date" else to_datetime(parse_instant(text)).replace(microsecond=0)
 
 
-def _sentence(problem: Problem) -> str:
+def _sentence(problem: SchemaProblem) -> str:
     name = label(str(problem.path[0]))
     if problem.value is None:
         return f"{name} can't be blank"

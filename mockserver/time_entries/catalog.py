@@ -7,7 +7,7 @@ from mockserver.core import schemas
 from mockserver.core.store import Table
 from mockserver.time_entries.account import API_USER_ID, Account
 from mockserver.time_entries.filters import Among, Condition, Field
-from mockserver.time_entries.listing import Listing, Page
+from mockserver.time_entries.listing import Listing, ListPage
 from mockserver.time_entries.queries import ListQuery, parse_list_query
 from mockserver.time_entries.views import Views, default_entry_fields, entry_fields
 
@@ -36,9 +36,9 @@ _PERSON = (
 )
 
 
-class Answer(NamedTuple):
+class ListAnswer(NamedTuple):
     query: ListQuery
-    page: Page
+    page: ListPage
     body: list[dict[str, Any]]
 
 
@@ -55,13 +55,14 @@ class Catalog:
         for fields, tables in ((_NAMED, named), (_RECORD, account.records.values())):
             self.look_ups |= {t.name: Listing(t, fields, lambda _: True) for t in tables}
 
-    def list_entries(self, pairs: Iterable[tuple[str, str]], warnings: list[str]) -> Answer:
+    def list_entries(self, pairs: Iterable[tuple[str, str]], warnings: list[str]) -> ListAnswer:
         query = parse_list_query(pairs, self._entries.fields, entry_fields(), warnings)
         if self._account.policy.hide_deleted:
             query = _narrowed(query, Among(_DELETED, frozenset([False])))
-        page, views = self._entries.page(query), Views(self._account)
+        page = self._entries.page(query)
+        views = Views(self._account)
         fields = query.fields or default_entry_fields()
-        return Answer(query, page, [views.entry_row(entry, fields) for entry in page.rows])
+        return ListAnswer(query, page, [views.entry_row(entry, fields) for entry in page.rows])
 
     def list_look_ups(
         self,
@@ -69,17 +70,18 @@ class Catalog:
         pairs: Iterable[tuple[str, str]],
         warnings: list[str],
         only_ids: Iterable[int] | None = None,
-    ) -> Answer:
+    ) -> ListAnswer:
         listing = self.look_ups[collection]
         known = schemas.load("time-entries/look-up.json")["properties"]
         query = parse_list_query(pairs, listing.fields, known, warnings)
         if only_ids is not None:
             query = _narrowed(query, Among(listing.fields["id"], frozenset(only_ids)))
-        page, views = listing.page(query), Views(self._account)
+        page = listing.page(query)
+        views = Views(self._account)
         rows = [views.look_up(listing.table, row) for row in page.rows]
         if query.fields:
             rows = [{name: row[name] for name in query.fields if name in row} for row in rows]
-        return Answer(query, page, rows)
+        return ListAnswer(query, page, rows)
 
 
 def _narrowed(query: ListQuery, condition: Condition) -> ListQuery:

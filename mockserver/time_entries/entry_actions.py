@@ -99,7 +99,8 @@ def _body(account: Account, details: dict[str, Any]) -> dict[str, Any]:
             found = value != "" and account.find(
                 name.replace("_", " "), account.targets[name], value
             )
-            name, value = f"{name}_id", found.id if found else None
+            name = f"{name}_id"
+            value = found.id if found else None
         elif name == "date":
             value = parse_day(value, account.today).isoformat()
         elif name == "started_at" and value != "":

@@ -44,7 +44,9 @@ class Among(NamedTuple):
     negated: bool = False
 
     def test(self) -> Callable[[Any], bool]:
-        get, values, negated = self.field.getter(), self.values, self.negated
+        get = self.field.getter()
+        values = self.values
+        negated = self.negated
         return lambda row: (get(row) in values) != negated
 
 
@@ -54,7 +56,9 @@ class Between(NamedTuple):
     high: int
 
     def test(self) -> Callable[[Any], bool]:
-        get, low, high = self.field.getter(), self.low, self.high
+        get = self.field.getter()
+        low = self.low
+        high = self.high
         return lambda row: low <= get(row) <= high
 
 
@@ -83,9 +87,11 @@ def _range(field: Field, text: str, warnings: list[str]) -> Between:
         raise InputError(f"Field '{field.name}' does not support the '={operator}' operator")
     if not _COMPARISONS.fullmatch(text):
         raise _invalid(field, text)
-    low, high = -UNBOUNDED, UNBOUNDED
+    low = -UNBOUNDED
+    high = UNBOUNDED
     for operator, word in _COMPARISON.findall(text):
-        value, is_strict = read_value(field, word, warnings), len(operator) == 1
+        value = read_value(field, word, warnings)
+        is_strict = len(operator) == 1
         if operator[0] == ">":
             low = max(low, value + is_strict)
         else:

@@ -10,7 +10,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from mockserver.core.store import Index, Row, Table
 from mockserver.time_entries import matches
 from mockserver.time_entries.filters import UNBOUNDED, Among, Between, Condition, Field
-from mockserver.time_entries.matches import Column, Scattered, Window
+from mockserver.time_entries.matches import Adjacent, Column, Scattered
 from mockserver.time_entries.queries import ListQuery, Sort
 
 R = TypeVar("R", bound=Row)
@@ -21,7 +21,7 @@ _SCANS_KEPT = 8
 _MOST_GROUPS = 200
 
 
-class Page(NamedTuple):
+class ListPage(NamedTuple):
     rows: Sequence[Any]
     offset: int
     total: int
@@ -30,7 +30,7 @@ class Page(NamedTuple):
 class _Plan(NamedTuple):
     """Slices that hold every match, their order, and the conditions that are still to test."""
 
-    windows: list[Window]
+    windows: list[Adjacent]
     order: Sort | None
     leftover: list[Condition]
     grouping: tuple[Field, ...] = ()
@@ -49,8 +49,9 @@ class Listing(Generic[R]):
         self._scanned: dict[Hashable, Any] = {}
         self._scanned_version = -1
 
-    def page(self, query: ListQuery) -> Page:
-        found, key = self._matches(query.conditions, query.sort), _sort_key(query.sort)
+    def page(self, query: ListQuery) -> ListPage:
+        found = self._matches(query.conditions, query.sort)
+        key = _sort_key(query.sort)
         first = (query.page - 1) * query.per_page
         last = first + query.per_page
         if query.after is not None:
@@ -59,12 +60,13 @@ class Listing(Generic[R]):
         elif query.before is not None:
             last = found.rank_at(bisect_left(found.rows, query.before, key=key))
             first = max(last - query.per_page, 0)
-        return Page(found.between(first, last), first, found.total)
+        return ListPage(found.between(first, last), first, found.total)
 
-    def _matches(self, conditions: tuple[Condition, ...], sort: Sort) -> Window | Scattered:
+    def _matches(self, conditions: tuple[Condition, ...], sort: Sort) -> Adjacent | Scattered:
         plan = self._plan(conditions, sort)
         if len(plan.windows) == 1 and plan.order and not plan.leftover:
-            window, (ranged, _) = plan.windows[0], plan.order[0]
+            window = plan.windows[0]
+            (ranged, _) = plan.order[0]
             if plan.order == sort:
                 return window
             if window.total > matches.BLOCK:
@@ -77,7 +79,8 @@ class Listing(Generic[R]):
 
     def _once(self, asked: Hashable, scan: Callable[[], T]) -> T:
         if self._scanned_version != self.table.version:
-            self._scanned, self._scanned_version = {}, self.table.version
+            self._scanned = {}
+            self._scanned_version = self.table.version
         if asked not in self._scanned:
             if len(self._scanned) >= _SCANS_KEPT:
                 del self._scanned[next(iter(self._scanned))]
@@ -93,7 +96,7 @@ class Listing(Generic[R]):
             if condition.field.name == "id":
                 named = filter(None, map(self.table.get, condition.values))
                 rows = [row for row in named if self._is_listed(row)]
-                return _Plan([Window(rows, 0, len(rows))], None, list(conditions))
+                return _Plan([Adjacent(rows, 0, len(rows))], None, list(conditions))
             if prod(len(c.values) for c in (*equalities.values(), condition)) <= _MOST_GROUPS:
                 equalities.setdefault(condition.field, condition)
         ranges = [condition for condition in conditions if isinstance(condition, Between)]
@@ -107,12 +110,13 @@ class Listing(Generic[R]):
 
         grouping = tuple(sorted(equalities))
         groups = list(product(*(equalities[field].values for field in grouping)))
-        index, windows = self._index(grouping, order), []
+        index = self._index(grouping, order)
+        windows = []
         for group in groups:
             members = index[group]
             start = bisect_left(members, (low,), key=index.order)
             stop = bisect_left(members, (high + 1,), start, key=index.order)
-            windows.append(Window(members, start, stop))
+            windows.append(Adjacent(members, start, stop))
         used: list[Condition] = [*equalities.values(), *ranges]
         return _Plan(windows, order, [c for c in conditions if c not in used], grouping, groups)
 
@@ -121,7 +125,8 @@ class Listing(Generic[R]):
         if index is None:
             if len(self._indexes) >= _INDEXES_KEPT:
                 self.table.indexes.remove(self._indexes.pop(next(iter(self._indexes))))
-            getters, is_listed = [field.getter() for field in grouping], self._is_listed
+            getters = [field.getter() for field in grouping]
+            is_listed = self._is_listed
             index = self.table.index(
                 lambda row: tuple([get(row) for get in getters]) if is_listed(row) else None,
                 _sort_key(order),
@@ -130,13 +135,13 @@ class Listing(Generic[R]):
         return index
 
 
-def _scan(plan: _Plan, sort: Sort) -> Window:
+def _scan(plan: _Plan, sort: Sort) -> Adjacent:
     rows = [row for window in plan.windows for row in window.between(0, window.total)]
     for condition in plan.leftover:
         rows = list(filter(condition.test(), rows))
     for field, descending in reversed(sort):
         rows.sort(key=attrgetter(field.attribute), reverse=descending)
-    return Window(rows, 0, len(rows))
+    return Adjacent(rows, 0, len(rows))
 
 
 def _sort_key(sort: Sort) -> Callable[[Any], tuple[int, ...]]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 BLOCK = 1024
 
 
-class Window(NamedTuple):
+class Adjacent(NamedTuple):
     """Matches that lie together."""
 
     rows: Sequence[Any]
@@ -41,7 +41,9 @@ class Scattered:
 
     def __init__(self, column: Column, low: Any, high: Any) -> None:
         self.rows = column.rows
-        self._values, self._low, self._high = column.values, low, high
+        self._values = column.values
+        self._low = low
+        self._high = high
         counts = (bisect_right(block, high) - bisect_left(block, low) for block in column.blocks)
         self._before_block = [0, *accumulate(counts)]
         self.total = self._before_block[-1]
@@ -59,7 +61,8 @@ class Scattered:
         return [self.rows[position] for position in found[: last - first]]
 
     def _matching(self, start: int, stop: int) -> list[int]:
-        low, high = self._low, self._high
+        low = self._low
+        high = self._high
         return [
             n for n, value in enumerate(self._values[start:stop], start) if low <= value <= high
         ]

@@ -12,11 +12,14 @@ def billing_fields(account: Account, entry: TimeEntry) -> dict[str, str | None]:
     record = account.linked_record(entry)
     effort = account.effort_classes.get(entry.effort_class_id)
     rate = effort.charge_rate if effort else None
-    charge_type, charge = None, None
+    charge_type = None
+    charge = None
     if record and record.fixed_price is not None:
-        charge_type, charge = "fixed_price", record.fixed_price
+        charge_type = "fixed_price"
+        charge = record.fixed_price
     elif rate is not None:
-        charge_type, charge = "time_material", rate * entry.time_spent / 60
+        charge_type = "time_material"
+        charge = rate * entry.time_spent / 60
     return {
         "cost": _text(entry.cost_per_hour * entry.time_spent / 60),
         "cost_currency": entry.cost_currency or account.policy.currency,

@@ -13,7 +13,8 @@ from mockserver.time_entries.records import RECORD_KINDS
 # Each field, and whether it descends. It always ends in id.
 Sort: TypeAlias = tuple[tuple[Field, bool], ...]
 
-DEFAULT_PER_PAGE, MAX_PER_PAGE = 20, 100
+DEFAULT_PER_PAGE = 20
+MAX_PER_PAGE = 100
 PAGE_PARAMETERS = ("search_after", "search_before", "page")
 
 _ALIASES = {"ids": "id", "person_id": "person", "organization_id": "organization"}

@@ -5,7 +5,8 @@ from typing import NamedTuple
 from mockserver.core.instants import HOUR, SECOND, seconds_rounded_up
 
 HOURLY_LIMIT = 3600
-BURST_LIMIT, BURST_WINDOW = 20, 2 * SECOND
+BURST_LIMIT = 20
+BURST_WINDOW = 2 * SECOND
 
 
 class Allowance(NamedTuple):
@@ -27,9 +28,11 @@ class RateLimiter:
     def admit(self, now: int) -> int:
         """Whole seconds to wait, or 0 if the request may go ahead."""
         if now >= self._hour_ends:
-            self._hour_ends, self._in_hour = now + HOUR, 0
+            self._hour_ends = now + HOUR
+            self._in_hour = 0
         if now >= self._burst_ends:
-            self._burst_ends, self._in_burst = now + BURST_WINDOW, 0
+            self._burst_ends = now + BURST_WINDOW
+            self._in_burst = 0
         if self._in_hour >= HOURLY_LIMIT or self._in_burst >= BURST_LIMIT:
             until = self._hour_ends if self._in_hour >= HOURLY_LIMIT else self._burst_ends
             return seconds_rounded_up(until - now)

@@ -102,7 +102,8 @@ class Views:
         return shown
 
     def _basics(self, entry: TimeEntry) -> dict[str, Any]:
-        account, refer = self._account, self._reference
+        account = self._account
+        refer = self._reference
         return {
             "id": entry.id,
             "date": entry.date.isoformat(),
@@ -142,7 +143,8 @@ class Views:
         """Each service has one instance, and one SLA for each customer."""
         service = self._account.services[record.service_id]
         customer = self._account.organizations[record.customer_id]
-        instance, sla_id = f"{service.name} Production", customer.id * 10_000 + service.id
+        instance = f"{service.name} Production"
+        sla_id = customer.id * 10_000 + service.id
         return {
             "service_instance": {
                 "id": service.id,

@@ -35,7 +35,8 @@ def create_from_fields(
     account: Account, fields: dict[str, Any], errors: Errors, warnings: list[str]
 ) -> TimeEntry:
     _apply_rules(account, fields, fields, errors, warnings)
-    person, now = account.people[fields["person_id"]], account.now
+    person = account.people[fields["person_id"]]
+    now = account.now
     deleted = fields.pop("deleted", False)
     entry = TimeEntry(
         id=account.store.next("time_entries"),
@@ -99,7 +100,8 @@ def _erasure_time(entry: TimeEntry) -> datetime | None:
     times = []
     if entry.deleted_at:
         year, month = divmod(entry.deleted_at.month - 1 + _MONTHS_KEPT_AFTER_DELETION, 12)
-        year, month = entry.deleted_at.year + year, month + 1
+        year = entry.deleted_at.year + year
+        month = month + 1
         day = min(entry.deleted_at.day, calendar.monthrange(year, month)[1])
         times.append(entry.deleted_at.replace(year, month, day))
     if entry.shelf == "trashed" and entry.shelved_at:

@@ -11,7 +11,8 @@ from mockserver.web.messages import Receive, Reply, Scope, Send
 
 TRANSPORT = "mockserver.transport"
 
-_SHORTEST_WAIT, _LONGEST_WAIT = 0.0005, 0.02
+_SHORTEST_WAIT = 0.0005
+_LONGEST_WAIT = 0.02
 
 
 def transport_of(send: Send) -> Any:

@@ -78,7 +78,8 @@ def _token(call: Call) -> str | None:
 def _refuse_caller(tenant: Tenant | None, call: Call, warnings: list[str]) -> Reply | None:
     if tenant and not tenant.settings.auth:
         return None
-    value, basic = call.caller.bearer, call.caller.basic
+    value = call.caller.bearer
+    basic = call.caller.basic
     code = call.headers.get("tenantcode")
     if basic and (tenant is None or tenant.settings.accept_basic_auth):
         value = basic[1]

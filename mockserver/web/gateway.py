@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from mockserver.core.instants import SECOND
 from mockserver.sandbox import fault_types as kinds
-from mockserver.sandbox.fault_plan import ActiveFault
+from mockserver.sandbox.faults.plan import ActiveFault
 from mockserver.sandbox.step import Step
 from mockserver.sandbox.tenant import Tenant, wall_clock
 from mockserver.scenario.registry import Registry
@@ -60,7 +60,8 @@ class Gateway:
 
         struck: list[ActiveFault] = []
         if tenant.faults.table.rows:
-            epoch, struck = tenant.epoch, await misbehaving.draw_faults(tenant, api, call)
+            epoch = tenant.epoch
+            struck = await misbehaving.draw_faults(tenant, api, call)
             if not await misbehaving.wait_out(tenant, epoch, receive, struck, api, call):
                 await connections.drop(scope, receive, send)
                 return

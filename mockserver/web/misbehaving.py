@@ -4,7 +4,7 @@ from mockserver.core.durations import parse_duration
 from mockserver.core.errors import MockError
 from mockserver.core.instants import SECOND, seconds_rounded_up
 from mockserver.sandbox import fault_types as kinds
-from mockserver.sandbox.fault_plan import ActiveFault
+from mockserver.sandbox.faults.plan import ActiveFault
 from mockserver.sandbox.tenant import Tenant
 from mockserver.web import connections
 from mockserver.web.emulation import Emulation, bare_path
@@ -69,7 +69,8 @@ def _failure_reply(
 ) -> Reply:
     hint = f'The fault "{fault.kind}" gave this answer.'
     if isinstance(fault, kinds.Throttle):
-        reply, wait = api.error(429, hint=hint), parse_duration(fault.retry_after)
+        reply = api.error(429, hint=hint)
+        wait = parse_duration(fault.retry_after)
         if fault.form == "date":
             retry_after = http_date(seconds_rounded_up(tenant.clock.now + wait))
         else:

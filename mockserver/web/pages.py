@@ -36,10 +36,13 @@ class Page(Struct, gc=False):
 
 
 def build_page(tenant: Tenant, call: Call, faults: Sequence[Fault]) -> Page:
-    log, settings, pairs = tenant.log, tenant.settings, call.pairs()
+    log = tenant.log
+    settings = tenant.settings
+    pairs = call.pairs()
     warnings: list[str] = []
     query = parse_query(pairs, settings, log.by_type, warnings)
-    order, extra_link = settings.order, ""
+    order = settings.order
+    extra_link = ""
     for fault in faults:
         if isinstance(fault, CreationOrder):
             order = "creation"
@@ -51,10 +54,12 @@ def build_page(tenant: Tenant, call: Call, faults: Sequence[Fault]) -> Page:
             extra_link = f',"describedBy":{{"href":"{PATH}/schema"}}'
     positions, total = select(log, query, order)
     if isinstance(positions, range):
-        bodies, newest = log.bodies[positions.start : positions.stop], positions.stop - 1
+        bodies = log.bodies[positions.start : positions.stop]
+        newest = positions.stop - 1
     else:
         everything = log.bodies
-        bodies, newest = [everything[position] for position in positions], max(positions, default=0)
+        bodies = [everything[position] for position in positions]
+        newest = max(positions, default=0)
     links = _links(query, total, pairs if settings.links_keep_filters else []) + extra_link
     paging = f'"pageLimit":{query.limit},"pageOffset":{query.offset},"totalCount":{total}'
     closing = f']}},"meta":{{"links":{{{links}}},"paging":{{{paging}}}}}}}'.encode()
@@ -75,7 +80,8 @@ def build_page(tenant: Tenant, call: Call, faults: Sequence[Fault]) -> Page:
 
 def _links(query: StreamQuery, total: int, pairs: list[tuple[str, str]]) -> str:
     """As JSON members. Percent-encoding leaves nothing that JSON would need to escape."""
-    limit, offset = query.limit, query.offset
+    limit = query.limit
+    offset = query.offset
     filters = "".join([f"{_escape(k)}={_escape(v)}&" for k, v in pairs if not is_paging(k)])
     at = f'{{"href":"{PATH}?{filters}page%5BLimit%5D={limit}&page%5BOffset%5D='
     last = max(total - 1, 0) // limit * limit

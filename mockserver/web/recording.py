@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from mockserver.core import limits
-from mockserver.sandbox.fault_plan import ActiveFault
+from mockserver.sandbox.faults.plan import ActiveFault
 from mockserver.sandbox.host import Observer
 from mockserver.sandbox.journal import Request
 from mockserver.sandbox.tenant import Tenant, wall_clock
@@ -24,7 +24,8 @@ def record(
     warnings: Sequence[str] = (),
     struck: Sequence[ActiveFault] = (),
 ) -> None:
-    query, lowered = call.query_string, call.query_string.lower()
+    query = call.query_string
+    lowered = call.query_string.lower()
     # Four plain searches are much quicker than the pattern.
     if "token" in lowered or "secret" in lowered or "password" in lowered or "key" in lowered:
         query = _SECRET_PAIR.sub(rf"\1{MASK}", query)

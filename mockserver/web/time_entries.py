@@ -61,7 +61,8 @@ class TimeEntriesApi:
             etag = b'W/"%08x%x"' % (crc32(reply.body), len(reply.body))
             headers.append((b"etag", etag))
             if call.method == "GET" and is_unchanged(call, etag):
-                reply.status, reply.body = 304, b""
+                reply.status = 304
+                reply.body = b""
 
     def answer(
         self, tenant: Tenant | None, call: Call, faults: Sequence[Fault], warnings: list[str]
@@ -72,7 +73,8 @@ class TimeEntriesApi:
             return _error(401, hint='Send "Authorization: Bearer TOKEN" with a sandbox\'s token.')
         roles: tuple[str, ...] = ROLES
         if tenant.settings.auth:
-            value, account = _token(call), _account(call)
+            value = _token(call)
+            account = _account(call)
             token = tenant.tokens.valid(value)
             if token is None:
                 return _error(401, hint=tenant.tokens.why_invalid(value))
@@ -159,9 +161,11 @@ def _issue_token(tenant: Tenant | None, call: Call) -> Reply:
     name, secret = _client(call)
     parent = tenant.tokens.valid(secret) if tenant and tenant.name == name else None
     if _form(call).get("grant_type") != "client_credentials":
-        code, hint = "unsupported_grant_type", "Send the form field grant_type=client_credentials."
+        code = "unsupported_grant_type"
+        hint = "Send the form field grant_type=client_credentials."
     elif tenant is None or (parent is None and tenant.settings.auth):
-        code, hint = "invalid_grant", "client_id is a sandbox's name, and client_secret its token."
+        code = "invalid_grant"
+        hint = "client_id is a sandbox's name, and client_secret its token."
     else:
         token = tenant.tokens.issue(parent.roles if parent else ROLES, HOUR)
         return json_reply(

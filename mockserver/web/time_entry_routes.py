@@ -12,7 +12,7 @@ from mockserver.sandbox.tenant import Tenant
 from mockserver.sandbox.tokens import ADMINISTRATOR_ROLES
 from mockserver.time_entries import writes
 from mockserver.time_entries.account import API_USER_ID
-from mockserver.time_entries.catalog import Answer
+from mockserver.time_entries.catalog import ListAnswer
 from mockserver.time_entries.queries import PAGE_PARAMETERS, write_cursor
 from mockserver.time_entries.records import Shelf, TimeEntry
 from mockserver.time_entries.views import Views, id_from_path, longest_source
@@ -74,7 +74,8 @@ def shelve_entry(shelf: Shelf, visit: Visit, key: str) -> Reply:
 
 
 def list_look_ups(visit: Visit, collection: str, only_ids: list[int] | None = None) -> Reply:
-    catalog, pairs = visit.tenant.catalog, visit.call.pairs()
+    catalog = visit.tenant.catalog
+    pairs = visit.call.pairs()
     return _paged(visit, catalog.list_look_ups(collection, pairs, visit.warnings, only_ids))
 
 
@@ -143,8 +144,9 @@ def _entry(visit: Visit, entry: TimeEntry, status: int = 200) -> Reply:
     return json_reply(status, Views(visit.tenant.account).entry(entry))
 
 
-def _paged(visit: Visit, answer: Answer) -> Reply:
-    query, (rows, offset, total) = answer.query, answer.page
+def _paged(visit: Visit, answer: ListAnswer) -> Reply:
+    query = answer.query
+    (rows, offset, total) = answer.page
     numbers: dict[str, object] = {
         "per-page": query.per_page,
         "current-page": -(-offset // query.per_page) + 1,

@@ -15,10 +15,8 @@ class InvalidBodyError(InputError):
 
 def read_fields(call: Call) -> dict[str, Any]:
     """A flat JSON object under any Content-Type, or a form, or multipart."""
-    content_type, body = (
-        call.headers.get("content-type", ""),
-        call.body.removeprefix(b"\xef\xbb\xbf"),
-    )
+    content_type = call.headers.get("content-type", "")
+    body = call.body.removeprefix(b"\xef\xbb\xbf")
     kind = content_type.partition(";")[0].strip().lower()
     if not body.strip():
         return {}
@@ -41,10 +39,8 @@ def _multipart(content_type: str, body: bytes) -> dict[str, Any]:
     fields = {}
     try:
         for part in BytesParser(policy=HTTP).parsebytes(header + body).iter_parts():
-            name, value = (
-                part.get_param("name", header="content-disposition"),
-                part.get_payload(decode=True),
-            )
+            name = part.get_param("name", header="content-disposition")
+            value = part.get_payload(decode=True)
             if isinstance(name, str) and isinstance(value, bytes):
                 fields[name.encode(errors="replace").decode()] = value.decode(errors="replace")
     except (ValueError, LookupError, RecursionError):

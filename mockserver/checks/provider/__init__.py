@@ -9,7 +9,7 @@ import msgspec
 from mockserver.checks.provider import entries, stream, writing
 from mockserver.checks.provider.client import BrokenPromiseError, Client
 from mockserver.checks.provider.findings import Seen
-from mockserver.checks.results import OnResult, Report, Result, Status, choose, command_line
+from mockserver.checks.results import OnResult, Report, Result, ResultStatus, choose, command_line
 from mockserver.core.durations import Duration, parse_duration
 from mockserver.core.instants import SECOND
 
@@ -56,10 +56,12 @@ def check_provider(
         "entries": entries.Entries(Client(time_entries_url or f"{root}/v1", entry_headers, pause)),
     }
     unwanted = {"people-first": "entries", "time-entries": "stream", "both": "none"}[api]
-    results, settings = [], dict[str, Any]()
+    results = []
+    settings = dict[str, Any]()
     for name in choose([n for n in PROVIDER_CHECKS if not n.startswith(unwanted)], hazards, skip):
-        started, level = time.monotonic(), "contract" if name in _CONTRACTS else "assumption"
-        status: Status = "skipped"
+        started = time.monotonic()
+        level = "contract" if name in _CONTRACTS else "assumption"
+        status: ResultStatus = "skipped"
         summary = "it writes, so it needs --write"
         if write or name not in WRITING_CHECKS:
             status, summary = _run(name, servers[name.partition("-")[0]], settings)
@@ -81,7 +83,7 @@ def check_provider(
     return Report("provider", tuple(results), strict, notes if settings else (), settings)
 
 
-def _run(name: str, server: Any, settings: dict[str, Any]) -> tuple[Status, str]:
+def _run(name: str, server: Any, settings: dict[str, Any]) -> tuple[ResultStatus, str]:
     try:
         if name in _CONTRACTS:
             return "passed", _CONTRACTS[name](server)

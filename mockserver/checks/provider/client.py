@@ -12,7 +12,7 @@ from urllib.request import HTTPRedirectHandler, ProxyHandler, Request, build_ope
 import msgspec
 
 from mockserver.core.errors import InputError
-from mockserver.sandbox.targets import host_of, is_loopback
+from mockserver.sandbox.webhooks.targets import host_of, is_loopback
 
 Query = Mapping[str, Any] | Sequence[tuple[str, Any]]
 

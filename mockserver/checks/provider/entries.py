@@ -61,7 +61,9 @@ def authentication(e: Entries) -> str:
 
 def inclusive_filters(e: Entries) -> str:
     ids = [row["id"] for row in e.sample]
-    low, middle, high = ids[0], ids[1], ids[2]
+    low = ids[0]
+    middle = ids[1]
+    high = ids[2]
     for value, wanted in (
         (f">={low}<={high}", ids[:3]),
         (f">{low}<{high}", [middle]),
@@ -79,7 +81,8 @@ def inclusive_filters(e: Entries) -> str:
 
 def links(e: Entries) -> str:
     size = max(min(len(e.sample), 12) // 3, 1)
-    answer, seen = e.client.get(PATH, {"per_page": size}), []
+    answer = e.client.get(PATH, {"per_page": size})
+    seen = []
     for number in range(1, _MOST_PAGES + 1):
         seen += [row["id"] for row in rows_of(answer)]
         total, pages, current = (

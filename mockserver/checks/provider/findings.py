@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from mockserver.checks.provider.client import require
-from mockserver.core.validation import Problem, json_path
+from mockserver.core.validation import SchemaProblem, json_path
 
 
 class Seen(NamedTuple):
@@ -19,7 +19,7 @@ def setting(name: str, observed: Any, assumed: Any) -> Seen:
     return Seen(True) if observed == assumed else Seen(False, {name: observed})
 
 
-def require_fit(problems: Iterable[Problem]) -> None:
+def require_fit(problems: Iterable[SchemaProblem]) -> None:
     """Names paths and rules, and never values, which may be personal."""
     places = (
         f"{json_path(p for p in problem.path if isinstance(p, str))} {problem.message}"

@@ -16,14 +16,15 @@ from mockserver.sandbox.settings import Settings
 
 PATH = "/rtpi/eventstream"
 
-_LIMIT, _OFFSET = "page[Limit]", "page[Offset]"
+_LIMIT = "page[Limit]"
+_OFFSET = "page[Offset]"
 # Matches nothing, so that asking for a huge page costs the server nothing.
 _LONG_AGO = {"timeOfCreationTo": "1991-01-01T00:00:00Z"}
 _MOST_PAGES = 6
 _ASSUMED = Settings()
 
 
-class Page:
+class FetchedPage:
     def __init__(self, answer: Answer) -> None:
         meta = field(answer.json, "meta")
         self.events: list[Any] = field(field(answer.json, "data"), "eventStream")
@@ -45,14 +46,14 @@ class Stream:
     def __init__(self, client: Client) -> None:
         self.client = client
 
-    def page(self, query: Query = (), target: str = PATH) -> Page:
-        return Page(self.client.get(target, query))
+    def page(self, query: Query = (), target: str = PATH) -> FetchedPage:
+        return FetchedPage(self.client.get(target, query))
 
     def ask(self, query: Query = (), **headers: str | None) -> Answer:
         return self.client.send("GET", PATH, query or {_LIMIT: 1}, headers=headers)
 
     @cached_property
-    def sample(self) -> Page:
+    def sample(self) -> FetchedPage:
         page = self.page({_LIMIT: 100})
         require(len(page.events) >= 3, "the stream has under three events, so nothing was observed")
         return page
@@ -114,7 +115,8 @@ def type_filter(s: Stream) -> str:
 
 def links(s: Stream) -> str:
     size = max(min(len(s.sample.ids), 12) // 3, 1)
-    page, seen = s.page({_LIMIT: size}), []
+    page = s.page({_LIMIT: size})
+    seen = []
     require(page.link("previous") is None, "the first page has a previous link")
     last = s.page(target=page.link("last") or "/no-last-link")
     is_last = last.link("next") is None or last.total > page.total
@@ -155,7 +157,7 @@ def _refuses(name: str, query: Query) -> Callable[[Stream], Seen]:
 
 def _letter_case(s: Stream) -> Seen:
     answer = s.ask({"eventTypes": s.a_type.upper(), _LIMIT: 1})
-    return setting("match_case", answer.status != 200 or not Page(answer).total, False)
+    return setting("match_case", answer.status != 200 or not FetchedPage(answer).total, False)
 
 
 def _links_keep_filters(s: Stream) -> Seen:
@@ -177,7 +179,7 @@ def _basic(s: Stream) -> Seen:
 def _page_size(name: str, query: dict[str, Any]) -> Callable[[Stream], Seen]:
     def probe(s: Stream) -> Seen:
         answer = s.ask(_LONG_AGO | query)
-        if answer.status != 200 or not isinstance(limit := Page(answer).limit, int):
+        if answer.status != 200 or not isinstance(limit := FetchedPage(answer).limit, int):
             return Seen(False)
         return setting(name, limit, getattr(_ASSUMED, name))
 
@@ -191,7 +193,7 @@ def _has_messages(answer: Answer) -> Seen:
 
 def _comma_list(s: Stream) -> Seen:
     answer = s.ask({"eventTypes": f"{s.a_type},PersonDeleted"})
-    return Seen(answer.status == 400 or not Page(answer).total)
+    return Seen(answer.status == 400 or not FetchedPage(answer).total)
 
 
 def _without_base(s: Stream) -> Seen:
@@ -213,7 +215,9 @@ ASSUMPTIONS: dict[str, tuple[str, Callable[[Stream], Seen]]] = {
     "stream-zero-limit": ("a limit of 0 is 400", lambda s: Seen(s.ask({_LIMIT: 0}).status == 400)),
     "stream-past-the-end": (
         "an offset past the end is an empty page",
-        lambda s: Seen((a := s.ask({_OFFSET: 2 * 10**9})).status == 200 and not Page(a).events),
+        lambda s: Seen(
+            (a := s.ask({_OFFSET: 2 * 10**9})).status == 200 and not FetchedPage(a).events
+        ),
     ),
     "stream-previous": ("previous is the offset less the limit", _previous),
     "stream-links-keep-filters": ("links keep the filters", _links_keep_filters),

@@ -9,7 +9,7 @@ from mockserver.core.durations import Day
 from mockserver.core.errors import InputError, RefusedError
 from mockserver.people_first.actions.absence_events import record_absence
 from mockserver.people_first.actions.shared import (
-    Lag,
+    ReceiptLag,
     amend,
     differing,
     given,
@@ -38,7 +38,7 @@ def book_absence(
     end_date_total_minutes: int | None = None,
     sickness_reason: str | None = None,
     job: JobRef | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> Absence:
     """Book an absence by category (Leave, Sickness, Family, Other), type code or type name.
 
@@ -88,7 +88,7 @@ def change_absence(
     start_date_total_minutes: int | None = None,
     end_date_total_minutes: int | None = None,
     sickness_reason: str | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> Absence:
     """Edit an absence, by default the one last booked, which then needs approval again.
 
@@ -116,21 +116,33 @@ def change_absence(
 
 
 def approve_absence(
-    company: Company, person: PersonRef, absence: AbsenceRef | None = None, *, lag: Lag = None
+    company: Company,
+    person: PersonRef,
+    absence: AbsenceRef | None = None,
+    *,
+    lag: ReceiptLag = None,
 ) -> Absence:
     """Approve an absence that awaits approval: by default the one last booked."""
     return _review(company, _find(company, person, absence), "Approved")
 
 
 def reject_absence(
-    company: Company, person: PersonRef, absence: AbsenceRef | None = None, *, lag: Lag = None
+    company: Company,
+    person: PersonRef,
+    absence: AbsenceRef | None = None,
+    *,
+    lag: ReceiptLag = None,
 ) -> Absence:
     """Reject an absence that awaits approval: by default the one last booked."""
     return _review(company, _find(company, person, absence), "Rejected")
 
 
 def delete_absence(
-    company: Company, person: PersonRef, absence: AbsenceRef | None = None, *, lag: Lag = None
+    company: Company,
+    person: PersonRef,
+    absence: AbsenceRef | None = None,
+    *,
+    lag: ReceiptLag = None,
 ) -> Absence:
     """Remove an absence: by default the one last booked."""
     gone = record_absence(company, "Deleted", _find(company, person, absence))
@@ -174,7 +186,9 @@ def _halves(absence: Absence) -> tuple[int, int]:
 
 
 def _checked(company: Company, absence: Absence) -> Absence:
-    start, end, expected = absence.start_date, absence.end_date, absence.expected_end_date
+    start = absence.start_date
+    end = absence.end_date
+    expected = absence.expected_end_date
     require_range("start_date_total_minutes", absence.start_minutes, 1, 1440)
     require_range("end_date_total_minutes", absence.end_minutes, 1, 1440)
     if end and expected:

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from mockserver.core.errors import InputError, RefusedError, quote
 from mockserver.people_first import invent
 from mockserver.people_first.actions.shared import (
-    Lag,
+    ReceiptLag,
     amend,
     differing,
     given,
@@ -32,10 +32,11 @@ def add_bank_account(
     account_number: str | None = None,
     roll_number: str | None = None,
     percentage_split: int | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> BankAccount:
     """Add a UK account. The first is primary; a later one takes its split from the primary."""
-    holder, dice = company.person(person), company.dice("bank_accounts")
+    holder = company.person(person)
+    dice = company.dice("bank_accounts")
     others = company.bank_accounts_of[holder.id]
     spare = next((account.percentage_split for account in others if account.is_primary), None)
     invented = BankAccount(
@@ -64,7 +65,7 @@ def change_bank_account(
     account_number: str | None = None,
     roll_number: str | None = None,
     percentage_split: int | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> BankAccount:
     """Edit an account, by default the newest. With nothing given, it gets a new number."""
     before = _find(company, person, account)
@@ -77,7 +78,11 @@ def change_bank_account(
 
 
 def delete_bank_account(
-    company: Company, person: PersonRef, account: AccountRef | None = None, *, lag: Lag = None
+    company: Company,
+    person: PersonRef,
+    account: AccountRef | None = None,
+    *,
+    lag: ReceiptLag = None,
 ) -> BankAccount:
     """Remove an account, by default the newest. If it was primary, the oldest one left is."""
     gone = _find(company, person, account)

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from mockserver.core.dice import Dice
 from mockserver.core.errors import InputError, quote
-from mockserver.people_first.actions.shared import Lag, differing, require_text
+from mockserver.people_first.actions.shared import ReceiptLag, differing, require_text
 from mockserver.people_first.company import Company, owned
 from mockserver.people_first.records import CustomCard, PersonRef
 from mockserver.people_first.reference import CardDesign, CardValue
@@ -21,11 +21,12 @@ def add_custom_card(
     *,
     fields: dict[str, CardValue] | None = None,
     entity_type: Literal["employee", "occupancy"] | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> CustomCard:
     """Add a record to a card, with `fields` named by label. A new name makes a new card."""
     require_text(card_name=card_name)
-    owner, dice = company.person(person), company.dice("custom_cards")
+    owner = company.person(person)
+    dice = company.dice("custom_cards")
     designs = {design.name: design for design in company.reference.custom_cards}
     name = card_name or dice.pick(list(designs))
     design = designs.get(name) or CardDesign(name, {})
@@ -48,7 +49,7 @@ def change_custom_card(
     card: CardRef | None = None,
     *,
     fields: dict[str, CardValue] | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> CustomCard:
     """Set some fields of a record, by default the newest. With none given, a number goes up."""
     before = _find(company, person, card)
@@ -62,7 +63,7 @@ def change_custom_card(
 
 
 def delete_custom_card(
-    company: Company, person: PersonRef, card: CardRef | None = None, *, lag: Lag = None
+    company: Company, person: PersonRef, card: CardRef | None = None, *, lag: ReceiptLag = None
 ) -> CustomCard:
     """Remove a record: by default the newest."""
     gone = _find(company, person, card)

@@ -9,7 +9,7 @@ from mockserver.core.durations import Day
 from mockserver.core.errors import RefusedError, quote
 from mockserver.people_first import invent
 from mockserver.people_first.actions.shared import (
-    Lag,
+    ReceiptLag,
     amend,
     differing,
     given,
@@ -38,7 +38,7 @@ def set_address(
     address_line5: str | None = None,
     address_line6: str | None = None,
     country_code: str | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> Person:
     """Enter a first address or change it. With nothing given, the person moves house."""
     before = company.person(person)
@@ -66,14 +66,15 @@ def set_contact_detail(
     contact_type: str = "EMAIL",
     contact_detail: str | None = None,
     international_dialing_code: str | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> Person:
     """Enter or change one kind of contact detail, such as EMAIL or MOBILE."""
     require_text(contact_type=contact_type, contact_detail=contact_detail)
     before = company.person(person)
     old = before.contacts.get(contact_type)
     is_email = "MAIL" in contact_type.upper()
-    detail, dice = contact_detail, company.dice("contacts")
+    detail = contact_detail
+    dice = company.dice("contacts")
     while detail is None or (contact_detail is None and old and detail == old.detail):
         detail = invent.email(before.first_name, before.last_name, dice) if is_email else None
         detail = detail or invent.mobile(dice)
@@ -98,7 +99,7 @@ def set_social_security_number(
     *,
     social_security_number: str | None = None,
     legislation_code: str = "UK",
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> Person:
     """Add or change the person's number under one legislation."""
     require_text(social_security_number=social_security_number, legislation_code=legislation_code)
@@ -110,7 +111,7 @@ def set_social_security_number(
 
 
 def delete_social_security_number(
-    company: Company, person: PersonRef, *, legislation_code: str = "UK", lag: Lag = None
+    company: Company, person: PersonRef, *, legislation_code: str = "UK", lag: ReceiptLag = None
 ) -> Person:
     """Remove the person's number under one legislation."""
     before = company.person(person)
@@ -142,7 +143,7 @@ def set_sensitive_information(
     self_certified_disability_description: str | None = None,
     region_code: Literal["UK", "US", "Singapore"] | None = None,
     ethnic_origin_code: str | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> Person:
     """Enter or change date of birth and equality details. With none given, marital status moves."""
     before = company.person(person)
@@ -172,8 +173,10 @@ def set_sensitive_information(
 
 
 def _invent_sensitive(company: Company, person: Person) -> Sensitive:
-    dice, codes = company.dice("sensitive_information"), company.reference
-    countries, genders = list(codes.countries), list(codes.genders)
+    dice = company.dice("sensitive_information")
+    codes = company.reference
+    countries = list(codes.countries)
+    genders = list(codes.genders)
     country = countries[0] if dice.chance(0.85) else dice.pick(countries)
     by_title = dict(zip(codes.titles, genders[:2], strict=False))
     started = min(company.employments_of[person.id][0].start_date, company.today)

@@ -14,7 +14,12 @@ from mockserver.people_first.actions.occupancies import (
     leaving_details,
     reopen_occupancy,
 )
-from mockserver.people_first.actions.shared import Lag, differing, identity, numbered_identity
+from mockserver.people_first.actions.shared import (
+    ReceiptLag,
+    differing,
+    identity,
+    numbered_identity,
+)
 from mockserver.people_first.company import Company, describe
 from mockserver.people_first.records import Employment, JobRef, Occupancy, Person, PersonRef
 
@@ -34,7 +39,7 @@ def make_leaver(
     reason_for_leaving: str | None = None,
     re_employable: bool = True,
     is_exit_interview_completed: bool = False,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> Employment:
     """End a person's employment, and with it each of their jobs. Today by default."""
     leaver = company.person(person)
@@ -68,7 +73,7 @@ def make_leaver(
     return ended
 
 
-def reinstate_leaver(company: Company, person: PersonRef, *, lag: Lag = None) -> Employment:
+def reinstate_leaver(company: Company, person: PersonRef, *, lag: ReceiptLag = None) -> Employment:
     """Undo make_leaver, for the employment and for the jobs that it ended."""
     leaver = company.person(person)
     period = company.employment(leaver)
@@ -88,7 +93,7 @@ def rehire(
     *,
     start_date: Day | None = None,
     job: JobRef | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> Employment:
     """Give a leaver a new period of employment, with a first job."""
     returner = company.person(person)
@@ -104,7 +109,7 @@ def rehire(
 
 
 def change_employment_start(
-    company: Company, person: PersonRef, *, employment_start_date: Day, lag: Lag = None
+    company: Company, person: PersonRef, *, employment_start_date: Day, lag: ReceiptLag = None
 ) -> Employment:
     """Correct the first day of employment. Jobs that began on that day move with it."""
     employee = company.person(person)
@@ -130,7 +135,7 @@ def set_reckonable_service_date(
     person: PersonRef,
     *,
     reckonable_service_date: Day | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> Employment:
     """Add or change the date from which service counts. By default it goes back a year."""
     employee = company.person(person)
@@ -145,7 +150,7 @@ def set_reckonable_service_date(
 
 
 def delete_reckonable_service_date(
-    company: Company, person: PersonRef, *, lag: Lag = None
+    company: Company, person: PersonRef, *, lag: ReceiptLag = None
 ) -> Employment:
     """Remove the reckonable service date."""
     employee = company.person(person)

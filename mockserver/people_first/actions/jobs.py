@@ -9,7 +9,7 @@ from mockserver.core.errors import InputError, RefusedError, quote
 from mockserver.core.validation import validator
 from mockserver.people_first import terms
 from mockserver.people_first.actions.pay import revised_hours, revised_salary
-from mockserver.people_first.actions.shared import Lag, differing, require_text
+from mockserver.people_first.actions.shared import ReceiptLag, differing, require_text
 from mockserver.people_first.company import Company
 from mockserver.people_first.records import Hours, Job, JobRef, Occupancy, Salary
 from mockserver.people_first.reference import check_length
@@ -28,7 +28,7 @@ def create_job(
     rate_of_pay: float = 30_000,
     working_pattern: str | None = None,
     clocks_in: bool = True,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> Job:
     """Create a job. That raises no event until someone holds it."""
     require_text(title=title, job_reference=job_reference, department=department)
@@ -65,16 +65,18 @@ def change_job(
     contractual_hours: float | None = None,
     working_pattern: str | None = None,
     effective_date: Day | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> Job:
     """Change a job from a date. Each holder who inherits what changed gets the events for it.
 
     A new title raises no event of its own; it shows in the holders' later occupancy events.
     """
-    before, day = company.job(job), company.day(effective_date)
+    before = company.job(job)
+    day = company.day(effective_date)
     require_text(title=title)
     check_length("title", [title] if title else [], "text")
-    salary, hours = value_on(before.salary, day), value_on(before.hours, day)
+    salary = value_on(before.salary, day)
+    hours = value_on(before.hours, day)
     values = {
         "titles": title,
         "salary": None if rate_of_pay is None else revised_salary(salary, rate_of_pay),

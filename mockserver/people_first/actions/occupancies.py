@@ -11,7 +11,7 @@ from mockserver.people_first import terms
 from mockserver.people_first.actions.absences import delete_absence
 from mockserver.people_first.actions.custom_cards import delete_custom_card
 from mockserver.people_first.actions.pay import revised_hours, revised_salary
-from mockserver.people_first.actions.shared import Lag, differing, numbered_identity
+from mockserver.people_first.actions.shared import ReceiptLag, differing, numbered_identity
 from mockserver.people_first.company import Company, describe
 from mockserver.people_first.records import Job, JobRef, Leaving, Occupancy, Person, PersonRef
 from mockserver.people_first.reference import code_for
@@ -27,7 +27,7 @@ def add_job(
     rate_of_pay: float | None = None,
     contractual_hours: float | None = None,
     working_pattern: str | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> Occupancy:
     """Place a person in one more job. Terms that are not given are inherited from the job."""
     holder = company.person(person)
@@ -82,7 +82,7 @@ def leave_job(
     reason_for_leaving: str | None = None,
     re_employable: bool = True,
     is_exit_interview_completed: bool = False,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> Occupancy:
     """End one of a person's several jobs: by default the newest, today."""
     holder = company.person(person)
@@ -108,7 +108,7 @@ def leave_job(
 
 
 def reinstate_job(
-    company: Company, person: PersonRef, job: JobRef | None = None, *, lag: Lag = None
+    company: Company, person: PersonRef, job: JobRef | None = None, *, lag: ReceiptLag = None
 ) -> Occupancy:
     """Undo leave_job."""
     holder = company.person(person)
@@ -132,7 +132,7 @@ def change_occupancy_start(
     job: JobRef | None = None,
     *,
     occupancy_start_date: Day,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> Occupancy:
     """Correct the first day in a job."""
     holder = company.person(person)
@@ -144,7 +144,7 @@ def change_occupancy_start(
 
 
 def delete_occupancy(
-    company: Company, person: PersonRef, job: JobRef | None = None, *, lag: Lag = None
+    company: Company, person: PersonRef, job: JobRef | None = None, *, lag: ReceiptLag = None
 ) -> Occupancy:
     """Erase a placement that was entered by mistake, with its absences and cards."""
     holder = company.person(person)
@@ -198,7 +198,8 @@ def leaving_details(
 
 
 def _save(company: Company, occupancy: Occupancy) -> Occupancy:
-    start, end = occupancy.start_date, occupancy.end_date or date.max
+    start = occupancy.start_date
+    end = occupancy.end_date or date.max
     employed_from = company.employments[occupancy.employment_id].start_date
     if start < employed_from:
         raise RefusedError(f"a job cannot start on {start}, before employment on {employed_from}.")

@@ -10,7 +10,7 @@ from mockserver.core.durations import Day
 from mockserver.core.errors import InputError, RefusedError
 from mockserver.people_first import terms
 from mockserver.people_first.actions.shared import (
-    Lag,
+    ReceiptLag,
     amend,
     differing,
     given,
@@ -34,7 +34,7 @@ def change_salary(
     rate_of_pay: float | None = None,
     frequency_code: Frequency | None = None,
     effective_date: Day | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> Occupancy:
     """Set the full-time rate from a date, past or future. By default, a 3% rise from today."""
 
@@ -56,7 +56,7 @@ def change_hours(
     type_code: str | None = None,
     employment_is_term_time_only: bool | None = None,
     effective_date: Day | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> Occupancy:
     """Set hours and basis from a date. With nothing given, switch between full and part time."""
 
@@ -81,7 +81,7 @@ def change_working_pattern(
     *,
     working_pattern: str | None = None,
     effective_date: Day | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> Occupancy:
     """Set the working pattern, by name, from a date. By default, the one nearest in hours."""
 

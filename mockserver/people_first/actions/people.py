@@ -8,7 +8,7 @@ from mockserver.people_first import invent
 from mockserver.people_first.actions.employment import begin_employment
 from mockserver.people_first.actions.occupancies import add_job, delete_occupancy
 from mockserver.people_first.actions.shared import (
-    Lag,
+    ReceiptLag,
     amend,
     differing,
     given,
@@ -34,14 +34,15 @@ def hire(
     rate_of_pay: float | None = None,
     contractual_hours: float | None = None,
     working_pattern: str | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> Person:
     """Create a person, with a period of employment and a first job that start today by default."""
     require_text(first_name=first_name, last_name=last_name, personal_reference=personal_reference)
     if personal_reference and (holders := company.people_by_reference[personal_reference]):
         raise RefusedError(f"{describe(holders[0])} already has {quote(personal_reference)}.")
     dice = company.dice("people")
-    person_id, name = dice.uuid(), invent.name(dice)
+    person_id = dice.uuid()
+    name = invent.name(dice)
     titles = list(company.reference.titles)
     invented = Person(
         id=person_id,
@@ -88,7 +89,7 @@ def change_name(
     known_as: str | None = None,
     previous_last_name: str | None = None,
     title_code: str | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
 ) -> Person:
     """Change any part of a name. With no part given, the person takes a new last name."""
     require_text(first_name=first_name, last_name=last_name)
@@ -112,7 +113,7 @@ def change_name(
     return after
 
 
-def delete_person(company: Company, person: PersonRef, *, lag: Lag = None) -> Person:
+def delete_person(company: Company, person: PersonRef, *, lag: ReceiptLag = None) -> Person:
     """Erase a person and all that belongs to them. To end their employment, use make_leaver."""
     gone = company.person(person)
     for occupancy in list(company.occupancies_of[gone.id]):

@@ -12,7 +12,7 @@ from mockserver.people_first.records import Person
 S = TypeVar("S", bound=Struct)
 T = TypeVar("T")
 
-Lag: TypeAlias = Duration | None
+ReceiptLag: TypeAlias = Duration | None
 
 
 def given(**values: Any) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from mockserver.core.durations import Moment, parse_moment
 from mockserver.core.errors import InputError, RefusedError
 from mockserver.core.instants import format_instant
 from mockserver.people_first import pairs, terms
-from mockserver.people_first.actions.shared import Lag, amend, differing, require_range
+from mockserver.people_first.actions.shared import ReceiptLag, amend, differing, require_range
 from mockserver.people_first.company import Company, describe, owned
 from mockserver.people_first.records import (
     Occupancy,
@@ -39,7 +39,7 @@ class WorkDetails(TypedDict, total=False):
 
 
 def clock_in(
-    company: Company, person: PersonRef, *, lag: Lag = None, **details: Unpack[WorkDetails]
+    company: Company, person: PersonRef, *, lag: ReceiptLag = None, **details: Unpack[WorkDetails]
 ) -> TimePair:
     """Open a time pair now."""
     worker = company.person(person)
@@ -49,7 +49,7 @@ def clock_in(
 
 
 def clock_out(
-    company: Company, person: PersonRef, *, break_minutes: int | None = None, lag: Lag = None
+    company: Company, person: PersonRef, *, break_minutes: int | None = None, lag: ReceiptLag = None
 ) -> TimePair:
     """Close the person's open time pair now."""
     worker = company.person(person)
@@ -69,7 +69,7 @@ def record_time_pair(
     start_time: Moment,
     end_time: Moment | None = None,
     break_minutes: int | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
     **details: Unpack[WorkDetails],
 ) -> TimePair:
     """Type in a past time pair: closed if it has an end, and otherwise open."""
@@ -89,13 +89,14 @@ def edit_time_pair(
     start_time: Moment | None = None,
     end_time: Moment | None = None,
     break_minutes: int | None = None,
-    lag: Lag = None,
+    lag: ReceiptLag = None,
     **details: Unpack[WorkDetails],
 ) -> TimePair:
     """Edit a time pair, by default the latest. One that was reviewed needs approval again."""
     worker = company.person(person)
     before = owned("time pair", worker, pair, company.time_pairs_of[worker.id])
-    start, end = before.start, before.end
+    start = before.start
+    end = before.end
     if start_time is not None and (typed := _typed_stamp(company, start_time)).time != start.time:
         start = typed
         _job_at(company, worker, start)
@@ -110,21 +111,21 @@ def edit_time_pair(
 
 
 def approve_time_pair(
-    company: Company, person: PersonRef, pair: PairRef | None = None, *, lag: Lag = None
+    company: Company, person: PersonRef, pair: PairRef | None = None, *, lag: ReceiptLag = None
 ) -> TimePair:
     """Approve a closed time pair: by default the latest that awaits approval."""
     return pairs.review(company, _to_review(company, person, pair), "Approved")
 
 
 def reject_time_pair(
-    company: Company, person: PersonRef, pair: PairRef | None = None, *, lag: Lag = None
+    company: Company, person: PersonRef, pair: PairRef | None = None, *, lag: ReceiptLag = None
 ) -> TimePair:
     """Reject a closed time pair: by default the latest that awaits approval."""
     return pairs.review(company, _to_review(company, person, pair), "Rejected")
 
 
 def delete_time_pair(
-    company: Company, person: PersonRef, pair: PairRef | None = None, *, lag: Lag = None
+    company: Company, person: PersonRef, pair: PairRef | None = None, *, lag: ReceiptLag = None
 ) -> TimePair:
     """Remove a time pair, open or closed: by default the latest."""
     worker = company.person(person)

@@ -10,7 +10,7 @@ from datetime import date, timedelta
 from mockserver.core.instants import local_instant
 from mockserver.sandbox.tenant import Tenant
 from mockserver.scenario.document import Scenario
-from mockserver.scenario.simulation import happenings, shifts, staffing, timesheets, tour
+from mockserver.scenario.simulation import every_type, life_events, shifts, staffing, timesheets
 
 
 def begin(tenant: Tenant, scenario: Scenario, now: int) -> None:
@@ -20,7 +20,7 @@ def begin(tenant: Tenant, scenario: Scenario, now: int) -> None:
     if scenario.is_simulated:
         tenant.clock.schedule(start, "plan_day", tenant.company.today.toordinal())
     if scenario.every_event_type and scenario.people:
-        tour.plan(tenant, now)
+        every_type.plan(tenant, now)
 
 
 def _plan_day(tenant: Tenant, ordinal: int) -> None:
@@ -29,7 +29,7 @@ def _plan_day(tenant: Tenant, ordinal: int) -> None:
     tenant.clock.schedule(midnight, "plan_day", ordinal + 1)
     staff = sorted(tenant.staff.rows.values(), key=lambda member: member.number)
     shifts.plan(tenant, day, staff)
-    happenings.plan(tenant, day, staff)
+    life_events.plan(tenant, day, staff)
     timesheets.plan(tenant, day)
 
 
@@ -41,12 +41,12 @@ TASK_HANDLERS: Mapping[str, Callable[..., None]] = {
     "clock_out": shifts.clock_out,
     "review_pair": shifts.review_pair,
     "record_overtime": shifts.record_overtime,
-    "happening": happenings.happen,
-    "review_absence": happenings.review_absence,
-    "recover": happenings.recover,
+    "happening": life_events.play,
+    "review_absence": life_events.review_absence,
+    "recover": life_events.recover,
     "book_time": timesheets.book_time,
     "amend_time": timesheets.amend_time,
     "close_month": timesheets.close_month,
-    "tour": tour.visit,
+    "tour": every_type.raise_if_missing,
     "tour_time_entries": timesheets.book_every_kind,
 }

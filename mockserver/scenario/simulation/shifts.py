@@ -22,7 +22,9 @@ _OVERTIME_RATE = 1.5
 
 
 def plan(tenant: Tenant, day: date, staff: Sequence[Staff]) -> None:
-    company, clock, ordinal = tenant.company, tenant.clock, day.toordinal()
+    company = tenant.company
+    clock = tenant.clock
+    ordinal = day.toordinal()
     zone = company.policy.zone
     hours: dict[str, tuple[int, int, int]] = {}
     reviews_from = local_instant(day + timedelta(1), _OFFICE_OPENS, zone)
@@ -60,7 +62,8 @@ def plan(tenant: Tenant, day: date, staff: Sequence[Staff]) -> None:
 def clock_in(
     tenant: Tenant, person_id: str, ordinal: int, ends: int, rest: int, review_at: int
 ) -> None:
-    company, day = tenant.company, date.fromordinal(ordinal)
+    company = tenant.company
+    day = date.fromordinal(ordinal)
     job = company.working(person_id, day)
     if job is None or absence_on(company, person_id, day):
         return
@@ -72,7 +75,8 @@ def clock_in(
 
 
 def clock_out(tenant: Tenant, pair_id: int, rest: int, review_at: int) -> None:
-    company, clock = tenant.company, tenant.clock
+    company = tenant.company
+    clock = tenant.clock
     pair = company.time_pairs.rows.get(pair_id)
     if pair is None or pair.end:
         return

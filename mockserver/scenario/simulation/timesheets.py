@@ -24,7 +24,9 @@ def plan(tenant: Tenant, day: date) -> None:
 
 
 def book_time(tenant: Tenant, person_id: str, ordinal: int, minutes: int) -> None:
-    company, account, day = tenant.company, tenant.account, date.fromordinal(ordinal)
+    company = tenant.company
+    account = tenant.account
+    day = date.fromordinal(ordinal)
     if company.working(person_id, day) is None or absence_on(company, person_id, day):
         return
     member = account.people_by_workforce_id[person_id][0]

@@ -18,10 +18,10 @@ from mockserver.core import schemas
 from mockserver.core.documents import convert, decode_json
 from mockserver.core.errors import InputError, MockError, NotFoundError, RefusedError, unknown
 from mockserver.core.instants import SECOND
-from mockserver.sandbox.sandbox import tenant_of
+from mockserver.sandbox.api.sandbox import tenant_of
 from mockserver.scenario.registry import Registry
 from mockserver.web import connections, messages
-from mockserver.web.control import commands, readings
+from mockserver.web.control import reads, writes
 from mockserver.web.control.guard import Guard
 from mockserver.web.control.openapi import control_document
 from mockserver.web.control.operation import Operation
@@ -45,7 +45,7 @@ def control_app(
     registry: Registry, options: ServerOptions
 ) -> Callable[[Scope, Receive, Send], Awaitable[None]]:
     by_path: dict[str, dict[str, Operation]] = {}
-    for operation in (*readings.route, *commands.route):
+    for operation in (*reads.route, *writes.route):
         by_path.setdefault(operation.path, {})[operation.method] = operation
     routes = [
         Route(f"/_mock{path}", _endpoint(registry, methods), methods=list(methods))
@@ -80,7 +80,8 @@ def _endpoint(registry: Registry, methods: dict[str, Operation]) -> Endpoint:
 
     async def endpoint(request: Request) -> Response:
         method = "GET" if request.method == "HEAD" else request.method
-        operation, tenant = methods[method], None
+        operation = methods[method]
+        tenant = None
         try:
             arguments = await _arguments(registry, request, hints[method])
             if "sandbox" in arguments:
@@ -138,7 +139,8 @@ def _document(name: str) -> bytes:
 
 
 def _openapi(request: Request) -> Response:
-    name, names = request.path_params["name"], ("people-first", "time-entries", "control")
+    name = request.path_params["name"]
+    names = ("people-first", "time-entries", "control")
     if name not in names:
         return _json(404, {"error": unknown("document", name, names)})
     return Response(_document(name), media_type="application/json")

@@ -4,7 +4,7 @@ import hmac
 from urllib.parse import urlsplit
 
 from mockserver.core.errors import quote
-from mockserver.sandbox.targets import is_loopback
+from mockserver.sandbox.webhooks.targets import is_loopback
 from mockserver.web.messages import Call, Reply, json_reply
 
 COOKIE = "mockserver_control"
@@ -23,7 +23,8 @@ class Guard:
         self._public = urlsplit(public_url or "")
 
     def refusal(self, call: Call) -> Reply | None:
-        host, origin = call.headers.get("host", ""), call.headers.get("origin")
+        host = call.headers.get("host", "")
+        origin = call.headers.get("origin")
         own = (f"{call.scheme}://{host}", f"{self._public.scheme}://{self._public.netloc}")
         if origin is not None and origin.lower() not in map(str.lower, own):
             return _refuse(403, f"Requests from the origin {quote(origin)} are not allowed.")

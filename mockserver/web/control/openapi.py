@@ -7,11 +7,11 @@ from typing import Any
 import msgspec
 
 from mockserver.core.schemas import Schema
-from mockserver.sandbox.actions import all_actions
+from mockserver.sandbox.api.actions import all_actions
 from mockserver.sandbox.fault_types import Fault
 from mockserver.scenario.registry import NAME_PATTERN
 from mockserver.scenario.schema import portable, scenario_schema
-from mockserver.web.control import commands, readings, shapes
+from mockserver.web.control import models, reads, writes
 from mockserver.web.control.operation import Operation
 
 _COMPONENT = "#/components/schemas/{name}"
@@ -34,7 +34,8 @@ class _Builder:
         return schema
 
     def operation(self, operation: Operation, body: Schema | None = None) -> dict[str, Any]:
-        hints, result = operation.hints, operation.hints["return"]
+        hints = operation.hints
+        result = operation.hints["return"]
         parameters = [
             {"name": name, "in": "path", "required": True, "schema": self._in_path(name, hints)}
             for name in re.findall(r"\{(\w+)\}", operation.path)
@@ -48,7 +49,7 @@ class _Builder:
         success: dict[str, Any] = {"description": "Done."}
         if result is not NoneType:
             success |= _content(self.schema(result))
-        problem = _content(self.schema(shapes.Problem))
+        problem = _content(self.schema(models.Problem))
         errors = {status: {"description": text} | problem for status, text in _ERRORS.items()}
         described = {
             "operationId": operation.handler.__name__,
@@ -71,7 +72,7 @@ class _Builder:
 def control_document() -> Schema:
     builder = _Builder()
     paths: dict[str, dict[str, Any]] = {}
-    for operation in (*readings.route, *commands.route):
+    for operation in (*reads.route, *writes.route):
         if "{action}" not in operation.path:
             paths.setdefault(operation.path, {})[operation.method.lower()] = builder.operation(
                 operation

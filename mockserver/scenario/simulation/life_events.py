@@ -45,13 +45,14 @@ def plan(tenant: Tenant, day: date, staff: Sequence[Staff]) -> None:
     count, rest = divmod(len(staff) * _A_YEAR, 100 * _WEEKDAYS_A_YEAR)
     opens = local_instant(day, 9 * 60, tenant.company.policy.zone)
     for _ in range(count + (dice.below(100 * _WEEKDAYS_A_YEAR) < rest)):
-        kind, person_id = dice.weighted(_RATES), dice.pick(staff).id
+        kind = dice.weighted(_RATES)
+        person_id = dice.pick(staff).id
         at = opens + dice.below(8 * HOUR)
         if at >= tenant.clock.now:
             tenant.clock.schedule(at, "happening", kind, person_id)
 
 
-def happen(tenant: Tenant, kind: str, person_id: str) -> None:
+def play(tenant: Tenant, kind: str, person_id: str) -> None:
     company = tenant.company
     person = company.person(person_id)
     if company.employment(person).end_date or not company.working(person_id, company.today):
@@ -109,7 +110,8 @@ def _other_absence(tenant: Tenant, person: Person, dice: Dice) -> None:
 
 
 def _sickness(tenant: Tenant, person: Person, dice: Dice) -> None:
-    company, days = tenant.company, dice.pick((0, 0, 1, 1, 2, 4))
+    company = tenant.company
+    days = dice.pick((0, 0, 1, 1, 2, 4))
     start = company.today + timedelta(_has_worked_today(company, person))
     booked: Absence
     if any(absence.start_date > start for absence in company.absences_of[person.id]):
@@ -143,7 +145,8 @@ def _first_of_month(company: Company, dice: Dice) -> date:
 
 def _rise(tenant: Tenant, person: Person, dice: Dice) -> None:
     company = tenant.company
-    day, job = _first_of_month(company, dice), company.occupancy(person, None)
+    day = _first_of_month(company, dice)
+    job = company.occupancy(person, None)
     old = value_on(terms.timeline(company, job, "salary"), day).rate_of_pay
     rate = min(round(old * dice.between(102, 106) / 100), 10**9)
     pay.change_salary(company, person, job, rate_of_pay=rate, effective_date=day)
@@ -171,7 +174,8 @@ def _new_hours(tenant: Tenant, person: Person, dice: Dice) -> None:
 
 def _resignation(tenant: Tenant, person: Person, dice: Dice) -> None:
     company = tenant.company
-    job, end = company.occupancy(person, None), company.today + timedelta(dice.between(7, 30))
+    job = company.occupancy(person, None)
+    end = company.today + timedelta(dice.between(7, 30))
     for absence in list(company.absences_of[person.id]):
         if (absence.end_date or absence.start_date) > end:
             absences.delete_absence(company, person, absence)

@@ -11,13 +11,13 @@ from mockserver.people_first.events import event_types, known_type, require_type
 from mockserver.people_first.records import Person
 from mockserver.people_first.timelines import value_on
 from mockserver.sandbox import audit
-from mockserver.sandbox.actions import all_actions
-from mockserver.sandbox.outbox import Subscription
-from mockserver.sandbox.sandbox import Sandbox, tenant_of
+from mockserver.sandbox.api.actions import all_actions
+from mockserver.sandbox.api.sandbox import Sandbox, tenant_of
 from mockserver.sandbox.settings import Settings
+from mockserver.sandbox.webhooks.outbox import Subscription
 from mockserver.scenario.registry import Registry
 from mockserver.time_entries.views import Views
-from mockserver.web.control import shapes
+from mockserver.web.control import models
 from mockserver.web.control.operation import SANDBOX, Operations
 
 T = TypeVar("T")
@@ -26,9 +26,9 @@ route = Operations()
 
 
 @route("GET", "/health")
-def health() -> shapes.Health:
+def health() -> models.Health:
     """Whether the server is up. This route alone needs no control token."""
-    return shapes.Health()
+    return models.Health()
 
 
 @route("GET", "/actions")
@@ -44,26 +44,26 @@ def list_event_types() -> dict[str, Any]:
 
 
 @route("GET", "/sandboxes")
-def list_sandboxes(registry: Registry) -> shapes.SandboxList:
+def list_sandboxes(registry: Registry) -> models.SandboxList:
     """Every sandbox."""
     # Without their locks, so that one that is busy does not hold the list up.
     tenants = registry.tenants.values()
-    return shapes.SandboxList([_summary(registry.sandbox(tenant)) for tenant in tenants])
+    return models.SandboxList([_summary(registry.sandbox(tenant)) for tenant in tenants])
 
 
 @route("GET", SANDBOX)
-def get_sandbox(sandbox: Sandbox) -> shapes.SandboxSummary:
+def get_sandbox(sandbox: Sandbox) -> models.SandboxSummary:
     """One sandbox."""
     with tenant_of(sandbox).step():
         return _summary(sandbox)
 
 
 @route("GET", f"{SANDBOX}/clock")
-def get_clock(sandbox: Sandbox) -> shapes.ClockState:
+def get_clock(sandbox: Sandbox) -> models.ClockState:
     """The sandbox's time and speed."""
     tenant = tenant_of(sandbox)
     with tenant.step():
-        return shapes.ClockState(format_instant(tenant.clock.now), tenant.pace.speed)
+        return models.ClockState(format_instant(tenant.clock.now), tenant.pace.speed)
 
 
 @route("GET", f"{SANDBOX}/settings")
@@ -73,11 +73,12 @@ def get_settings(sandbox: Sandbox) -> Settings:
 
 
 @route("GET", f"{SANDBOX}/events")
-def list_events(sandbox: Sandbox, query: shapes.EventWindow) -> shapes.Rows:
+def list_events(sandbox: Sandbox, query: models.EventWindow) -> models.Rows:
     """The truth: events in order of receipt, then those that are not yet visible."""
     tenant = tenant_of(sandbox)
     with tenant.step():
-        log, hidden = tenant.log, tenant.log.in_flight()
+        log = tenant.log
+        hidden = tenant.log.in_flight()
         visible = len(log.bodies)
         positions: Sequence[int] = range(log.size)
         if query.type:
@@ -96,31 +97,33 @@ def list_events(sandbox: Sandbox, query: shapes.EventWindow) -> shapes.Rows:
 
         def show(position: int) -> dict[str, Any]:
             if position >= visible:
-                return shapes.show_event(hidden[position - visible], visible=False, fetched=False)
+                return models.show_event(hidden[position - visible], visible=False, fetched=False)
             event = log.event_at(position)
-            return shapes.show_event(event, visible=True, fetched=bool(log.fetched[position]))
+            return models.show_event(event, visible=True, fetched=bool(log.fetched[position]))
 
         return _window(positions, query, show)
 
 
 @route("GET", f"{SANDBOX}/missed")
-def explain_missed(sandbox: Sandbox, query: shapes.TypeFilter) -> shapes.Missed:
+def explain_missed(sandbox: Sandbox, query: models.TypeFilter) -> models.Missed:
     """The visible events that were never fetched, and why. `type` may be a comma list."""
     tenant = tenant_of(sandbox)
     wanted = {require_type(name) for name in query.type.split(",")} if query.type else set()
     with tenant.step():
         missed = audit.unfetched(tenant, wanted)
-        return shapes.Missed(len(missed), audit.report(tenant, missed))
+        return models.Missed(len(missed), audit.report(tenant, missed))
 
 
 @route("GET", f"{SANDBOX}/people")
-def list_people(sandbox: Sandbox, query: shapes.PeopleWindow) -> shapes.Rows:
+def list_people(sandbox: Sandbox, query: models.PeopleWindow) -> models.Rows:
     """The company's people, with their jobs."""
-    tenant, needle = tenant_of(sandbox), query.search.casefold()
+    tenant = tenant_of(sandbox)
+    needle = query.search.casefold()
     company = tenant.company
 
     def show(person: Person) -> dict[str, Any]:
-        period, held = company.employment(person), company.occupancies_of[person.id]
+        period = company.employment(person)
+        held = company.occupancies_of[person.id]
         current = [job for job in held if job.end_date is None] or held[-1:]
         titles = [company.jobs[job.job_reference].titles for job in current]
         record: dict[str, Any] = msgspec.to_builtins(person)
@@ -138,13 +141,13 @@ def list_people(sandbox: Sandbox, query: shapes.PeopleWindow) -> shapes.Rows:
 
 
 @route("GET", f"{SANDBOX}/jobs")
-def list_jobs(sandbox: Sandbox, query: shapes.Window) -> shapes.Rows:
+def list_jobs(sandbox: Sandbox, query: models.Window) -> models.Rows:
     """The company's jobs."""
     return _window(sandbox.people_first.jobs(), query, msgspec.to_builtins)
 
 
 @route("GET", f"{SANDBOX}/time-entries")
-def list_time_entries(sandbox: Sandbox, query: shapes.Window) -> shapes.Rows:
+def list_time_entries(sandbox: Sandbox, query: models.Window) -> models.Rows:
     """Every time entry that has not been erased, archived and trashed ones included."""
     tenant = tenant_of(sandbox)
     with tenant.step():
@@ -152,37 +155,37 @@ def list_time_entries(sandbox: Sandbox, query: shapes.Window) -> shapes.Rows:
 
 
 @route("GET", f"{SANDBOX}/webhooks")
-def list_webhooks(sandbox: Sandbox) -> shapes.WebhookList:
+def list_webhooks(sandbox: Sandbox) -> models.WebhookList:
     """The subscriptions."""
-    return shapes.WebhookList([show_webhook(subscription) for subscription in sandbox.webhooks])
+    return models.WebhookList([show_webhook(subscription) for subscription in sandbox.webhooks])
 
 
 @route("GET", f"{SANDBOX}/deliveries")
-def list_deliveries(sandbox: Sandbox, query: shapes.Window) -> shapes.Rows:
+def list_deliveries(sandbox: Sandbox, query: models.Window) -> models.Rows:
     """The delivery log, with each attempt."""
     deliveries = sandbox.webhooks.deliveries()
-    return _window(deliveries, query, lambda d: msgspec.to_builtins(shapes.show_delivery(d)))
+    return _window(deliveries, query, lambda d: msgspec.to_builtins(models.show_delivery(d)))
 
 
 @route("GET", f"{SANDBOX}/faults")
-def list_faults(sandbox: Sandbox, query: shapes.Window) -> shapes.Rows:
+def list_faults(sandbox: Sandbox, query: models.Window) -> models.Rows:
     """The faults in force, with how often each has matched and struck."""
-    return _window(list(sandbox.faults), query, shapes.show_fault)
+    return _window(list(sandbox.faults), query, models.show_fault)
 
 
 @route("GET", f"{SANDBOX}/requests")
-def list_requests(sandbox: Sandbox, query: shapes.Window) -> shapes.Rows:
+def list_requests(sandbox: Sandbox, query: models.Window) -> models.Rows:
     """The journal."""
-    return _window(list(sandbox.requests), query, shapes.show_request)
+    return _window(list(sandbox.requests), query, models.show_request)
 
 
-def show_webhook(subscription: Subscription) -> shapes.WebhookView:
-    return msgspec.convert(subscription, shapes.WebhookView, from_attributes=True)
+def show_webhook(subscription: Subscription) -> models.WebhookView:
+    return msgspec.convert(subscription, models.WebhookView, from_attributes=True)
 
 
-def _summary(sandbox: Sandbox) -> shapes.SandboxSummary:
+def _summary(sandbox: Sandbox) -> models.SandboxSummary:
     tenant = tenant_of(sandbox)
-    return shapes.SandboxSummary(
+    return models.SandboxSummary(
         name=sandbox.name,
         token=sandbox.token,
         webhook_secret=sandbox.webhook_secret,
@@ -204,7 +207,7 @@ def _summary(sandbox: Sandbox) -> shapes.SandboxSummary:
     )
 
 
-def _window(rows: Sequence[T], window: shapes.Window, show: Callable[[T], Any]) -> shapes.Rows:
+def _window(rows: Sequence[T], window: models.Window, show: Callable[[T], Any]) -> models.Rows:
     ordered = rows[::-1] if window.newest_first else rows
     chosen = ordered[window.offset : window.offset + window.limit]
-    return shapes.Rows(len(rows), [show(row) for row in chosen])
+    return models.Rows(len(rows), [show(row) for row in chosen])

@@ -12,10 +12,10 @@ from mockserver.core.errors import InputError, NotFoundError
 from mockserver.core.instants import SECOND
 from mockserver.people_first.events import require_type
 from mockserver.people_first.signing import decode_secret
-from mockserver.sandbox.actions import Part
-from mockserver.sandbox.outbox import Delivery, Subscription
-from mockserver.sandbox.targets import check_target
+from mockserver.sandbox.api.actions import Part
 from mockserver.sandbox.tokens import default_secret
+from mockserver.sandbox.webhooks.outbox import Delivery, Subscription
+from mockserver.sandbox.webhooks.targets import check_target
 
 
 class Webhooks(Part):
@@ -59,10 +59,8 @@ class Webhooks(Part):
     def rotate_secret(self, subscription: Subscription | int, secret: str | None = None) -> str:
         """Sign with a new secret from now on, retries included. Returns that secret."""
         with self._tenant.step():
-            current, encoding = (
-                self._find(subscription),
-                self._tenant.settings.signature_key_encoding,
-            )
+            current = self._find(subscription)
+            encoding = self._tenant.settings.signature_key_encoding
             if secret is None:
                 key = Dice("rotated", current.id, current.secret).uuid().encode()
                 secret = key.hex() if encoding == "hex" else base64.b64encode(key).decode()
@@ -85,7 +83,8 @@ class Webhooks(Part):
 
     def flush(self, timeout: Duration = "60s") -> None:
         """Wait until every delivery that is due has been attempted. The clock does not move."""
-        tenant, seconds = self._tenant, parse_duration(timeout) / SECOND
+        tenant = self._tenant
+        seconds = parse_duration(timeout) / SECOND
         with tenant.lock:
             with tenant.step():
                 epoch = tenant.epoch

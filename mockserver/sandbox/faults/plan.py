@@ -63,7 +63,8 @@ class FaultPlan:
     def _strike(self, matches: Callable[[Fault], bool]) -> list[ActiveFault]:
         struck: list[ActiveFault] = []
         for active in self.table:
-            fault, matched = active.fault, active.matched + 1
+            fault = active.fault
+            matched = active.matched + 1
             if not matches(fault):
                 continue
             times = fault.times or (1 if fault.nth and fault.probability is None else None)

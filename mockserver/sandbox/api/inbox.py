@@ -7,7 +7,7 @@ import msgspec
 
 from mockserver.people_first.events import require_type
 from mockserver.people_first.signing import verify_signature
-from mockserver.sandbox.sandbox import Sandbox
+from mockserver.sandbox.api.sandbox import Sandbox
 
 
 class Received(NamedTuple):
@@ -50,7 +50,8 @@ class WebhookInbox:
         return list(self._all)
 
     def _receive(self, environ: dict[str, Any], respond: Callable[..., Any]) -> Iterable[bytes]:
-        settings, body = self._sandbox.settings, environ["wsgi.input"].read()
+        settings = self._sandbox.settings
+        body = environ["wsgi.input"].read()
         signature = environ.get(f"HTTP_{settings.signature_header.upper().replace('-', '_')}", "")
         verified = verify_signature(body, signature, self.secret, **settings.signing)
         event = msgspec.json.decode(body)

@@ -5,7 +5,7 @@ from fnmatch import fnmatchcase
 from typing import Any, TypedDict, Unpack
 
 from mockserver.core.errors import InputError, counted, unknown
-from mockserver.sandbox.actions import Part
+from mockserver.sandbox.api.actions import Part
 from mockserver.sandbox.journal import Journal, Request
 
 

@@ -8,12 +8,12 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from mockserver.core import limits
-from mockserver.core.clock import Clock
+from mockserver.core.clock import SimulatedClock
 from mockserver.core.durations import parse_duration
 from mockserver.core.store import Row, Store
 from mockserver.people_first.events import Event
-from mockserver.sandbox.fault_plan import FaultPlan
 from mockserver.sandbox.fault_types import ReorderWebhook
+from mockserver.sandbox.faults.plan import FaultPlan
 from mockserver.sandbox.settings import Settings
 
 State: TypeAlias = Literal["pending", "delivered", "given_up", "dropped", "cancelled"]
@@ -65,7 +65,7 @@ def _queue_of(delivery: Delivery) -> int | None:
 class Outbox:
     settings: Settings
 
-    def __init__(self, store: Store, clock: Clock, faults: FaultPlan) -> None:
+    def __init__(self, store: Store, clock: SimulatedClock, faults: FaultPlan) -> None:
         self._store = store
         self._clock = clock
         self._faults = faults
@@ -97,7 +97,8 @@ class Outbox:
             self._offer(subscription, event, early)
 
     def resend(self, original: Delivery) -> Delivery:
-        number, now = self._store.next("deliveries"), self._clock.now
+        number = self._store.next("deliveries")
+        now = self._clock.now
         fresh = {"id": number, "turn": 2 * number, "first_due": now, "due": now}
         return self.deliveries.put(
             replace(original, state="pending", attempts=(), faults=(), **fresh)
@@ -117,7 +118,8 @@ class Outbox:
         delivery = self.deliveries.get(delivery_id)
         if delivery is None or delivery.state != "pending":
             return
-        attempts, waits = (*delivery.attempts, attempt), self.settings.webhook_retries
+        attempts = (*delivery.attempts, attempt)
+        waits = self.settings.webhook_retries
         if is_success(attempt.status, self.settings):
             self._finish(replace(delivery, attempts=attempts, state="delivered"))
         elif len(attempts) > len(waits):

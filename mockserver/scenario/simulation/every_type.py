@@ -10,7 +10,7 @@ _TRIES = 30
 
 
 def plan(tenant: Tenant, now: int) -> None:
-    """Visits fall in the later part of the history, when most types have come up by themselves."""
+    """Each type is looked for late in the history, when most have come up by themselves."""
     dice = Dice(tenant.company.seed, "tour")
     window = min((now - tenant.clock.now) // 2, 10 * DAY)
 
@@ -28,7 +28,7 @@ def plan(tenant: Tenant, now: int) -> None:
     tenant.clock.schedule(moment(), "tour_time_entries")
 
 
-def visit(tenant: Tenant, event_type: str, history_ends: int) -> None:
+def raise_if_missing(tenant: Tenant, event_type: str, history_ends: int) -> None:
     tenant.log.receive(tenant.clock.now)
     if event_type not in tenant.log.by_type:
         is_close_to_the_end = history_ends - tenant.clock.now < tenant.max_lag

@@ -10,23 +10,23 @@ from mockserver.core.documents import convert
 from mockserver.core.errors import InputError, RefusedError, unknown
 from mockserver.people_first.emit import emit
 from mockserver.people_first.events import Event
-from mockserver.sandbox.actions import find_action
+from mockserver.sandbox.api.actions import find_action
+from mockserver.sandbox.api.sandbox import Sandbox, tenant_of
 from mockserver.sandbox.fault_types import Fault
 from mockserver.sandbox.performing import Outcome, perform
-from mockserver.sandbox.sandbox import Sandbox, tenant_of
 from mockserver.sandbox.settings import Settings
 from mockserver.scenario.document import Scenario, Webhook
 from mockserver.scenario.files import from_document
 from mockserver.scenario.registry import Registry
-from mockserver.web.control import shapes
+from mockserver.web.control import models
 from mockserver.web.control.operation import SANDBOX, Operations
-from mockserver.web.control.readings import get_clock, get_sandbox, show_webhook
+from mockserver.web.control.reads import get_clock, get_sandbox, show_webhook
 
 route = Operations()
 
 
 @route("POST", "/sandboxes", 201, "NewSandbox")
-def create_sandbox(registry: Registry, body: dict[str, Any]) -> shapes.SandboxSummary:
+def create_sandbox(registry: Registry, body: dict[str, Any]) -> models.SandboxSummary:
     """Create a sandbox from a scenario document."""
     keys = (*Scenario.__struct_fields__, "name", "$schema")
     for key in body.keys() - set(keys):
@@ -42,14 +42,14 @@ def delete_sandbox(sandbox: Sandbox) -> None:
 
 
 @route("POST", f"{SANDBOX}/reset")
-def reset_sandbox(sandbox: Sandbox) -> shapes.SandboxSummary:
+def reset_sandbox(sandbox: Sandbox) -> models.SandboxSummary:
     """Go back to the scenario, cancelling pending deliveries, delays and hangs."""
     sandbox.reset()
     return get_sandbox(sandbox)
 
 
 @route("POST", f"{SANDBOX}/clock")
-def change_clock(sandbox: Sandbox, body: shapes.ClockChange) -> shapes.ClockState:
+def change_clock(sandbox: Sandbox, body: models.ClockChange) -> models.ClockState:
     """Advance the clock, set it, or change its speed: exactly one of the three."""
     if sum(value is not None for value in msgspec.structs.astuple(body)) != 1:
         raise InputError('give exactly one of "advance", "set" and "speed".')
@@ -69,26 +69,26 @@ def change_settings(sandbox: Sandbox, body: dict[str, Any]) -> Settings:
 
 
 @route("POST", f"{SANDBOX}/actions/{{action}}")
-def perform_action(sandbox: Sandbox, action: str, body: dict[str, Any]) -> shapes.Outcome:
+def perform_action(sandbox: Sandbox, action: str, body: dict[str, Any]) -> models.Outcome:
     """Perform an action."""
     return _show_outcome(perform(tenant_of(sandbox), find_action(action), (), body))
 
 
 @route("POST", f"{SANDBOX}/events", 201)
-def emit_event(sandbox: Sandbox, body: shapes.EventWanted) -> shapes.Outcome:
+def emit_event(sandbox: Sandbox, body: models.EventWanted) -> models.Outcome:
     """Raise an event by name. The result is that event; `events` has all that it took."""
     arguments = msgspec.structs.asdict(body)
     return _show_outcome(perform(tenant_of(sandbox), action_of(emit), (), arguments))
 
 
 @route("POST", f"{SANDBOX}/tokens", 201)
-def issue_token(sandbox: Sandbox, body: shapes.TokenWanted) -> shapes.TokenNamed:
+def issue_token(sandbox: Sandbox, body: models.TokenWanted) -> models.TokenNamed:
     """Issue a token."""
-    return shapes.TokenNamed(sandbox.tokens.issue(body.roles, expires_in=body.expires_in))
+    return models.TokenNamed(sandbox.tokens.issue(body.roles, expires_in=body.expires_in))
 
 
 @route("DELETE", f"{SANDBOX}/tokens", 204)
-def revoke_token(sandbox: Sandbox, body: shapes.TokenNamed) -> None:
+def revoke_token(sandbox: Sandbox, body: models.TokenNamed) -> None:
     """Revoke a token."""
     sandbox.tokens.revoke(body.token)
 
@@ -100,7 +100,7 @@ def revoke_token_in_path(sandbox: Sandbox, token: str) -> None:
 
 
 @route("POST", f"{SANDBOX}/webhooks", 201)
-def subscribe(sandbox: Sandbox, body: Webhook) -> shapes.WebhookView:
+def subscribe(sandbox: Sandbox, body: Webhook) -> models.WebhookView:
     """Subscribe a URL."""
     options = msgspec.structs.asdict(body)
     return show_webhook(sandbox.webhooks.subscribe(options.pop("url"), **options))
@@ -121,33 +121,33 @@ def unsubscribe(sandbox: Sandbox, id: int) -> None:
 
 
 @route("POST", f"{SANDBOX}/webhooks/{{id}}/rotate")
-def rotate_secret(sandbox: Sandbox, id: int, body: shapes.SecretWanted) -> shapes.SecretWanted:
+def rotate_secret(sandbox: Sandbox, id: int, body: models.SecretWanted) -> models.SecretWanted:
     """Sign with a new secret from now on."""
-    return shapes.SecretWanted(sandbox.webhooks.rotate_secret(id, body.secret))
+    return models.SecretWanted(sandbox.webhooks.rotate_secret(id, body.secret))
 
 
 @route("POST", f"{SANDBOX}/deliveries/flush")
-def flush(sandbox: Sandbox, body: shapes.FlushWanted) -> shapes.DeliveryCounts:
+def flush(sandbox: Sandbox, body: models.FlushWanted) -> models.DeliveryCounts:
     """Wait until every delivery that is due has been attempted."""
     try:
         sandbox.webhooks.flush(body.timeout)
     except TimeoutError as error:
         raise RefusedError(str(error)) from None
     states = Counter(str(delivery.state) for delivery in sandbox.webhooks.deliveries())
-    return shapes.DeliveryCounts(**states)
+    return models.DeliveryCounts(**states)
 
 
 @route("POST", f"{SANDBOX}/deliveries/{{id}}/resend", 201)
-def resend(sandbox: Sandbox, id: int) -> shapes.DeliveryView:
+def resend(sandbox: Sandbox, id: int) -> models.DeliveryView:
     """Send the same bytes again, as a new delivery."""
-    return shapes.show_delivery(sandbox.webhooks.resend(id))
+    return models.show_delivery(sandbox.webhooks.resend(id))
 
 
 @route("POST", f"{SANDBOX}/faults", 201, "Fault")
 def add_fault(sandbox: Sandbox, body: dict[str, Any]) -> dict[str, Any]:
     """Add a fault."""
     fault: Fault = convert(body, Fault)
-    return shapes.show_fault(sandbox.faults.add(fault))
+    return models.show_fault(sandbox.faults.add(fault))
 
 
 @route("DELETE", f"{SANDBOX}/faults", 204)
@@ -168,7 +168,7 @@ def clear_requests(sandbox: Sandbox) -> None:
     sandbox.requests.clear()
 
 
-def _show_outcome(outcome: Outcome) -> shapes.Outcome:
+def _show_outcome(outcome: Outcome) -> models.Outcome:
     result = outcome.result
     shown = result.as_stream_event() if isinstance(result, Event) else result
-    return shapes.Outcome(shown, [event.as_stream_event() for event in outcome.events])
+    return models.Outcome(shown, [event.as_stream_event() for event in outcome.events])

@@ -6,14 +6,14 @@ from typing import Any, Self
 
 from mockserver.people_first.events import require_type
 from mockserver.sandbox import audit
-from mockserver.sandbox.actions import PeopleFirst, TimeEntries
-from mockserver.sandbox.controls import Clock, Faults, Tokens
-from mockserver.sandbox.request_assertions import Requests
+from mockserver.sandbox.api.actions import PeopleFirst, TimeEntries
+from mockserver.sandbox.api.controls import Clock, Faults, Tokens
+from mockserver.sandbox.api.requests import Requests
+from mockserver.sandbox.api.webhooks import Webhooks
 from mockserver.sandbox.rows import ONLY, Configuration
 from mockserver.sandbox.settings import Settings
 from mockserver.sandbox.tenant import Tenant
 from mockserver.sandbox.tokens import default_secret, default_token
-from mockserver.sandbox.webhooks import Webhooks
 
 
 class Sandbox:

@@ -13,10 +13,10 @@ from mockserver.core.errors import MockError
 from mockserver.core.instants import SECOND
 from mockserver.people_first.signing import sign
 from mockserver.sandbox.locking import take_lock
-from mockserver.sandbox.outbox import Attempt, Delivery, is_success
-from mockserver.sandbox.posting import Outcome, open_session, post, webhook_headers
-from mockserver.sandbox.targets import check_target
 from mockserver.sandbox.tenant import Tenant
+from mockserver.sandbox.webhooks.outbox import Attempt, Delivery, is_success
+from mockserver.sandbox.webhooks.targets import check_target
+from mockserver.sandbox.webhooks.transport import Outcome, open_session, post, webhook_headers
 
 _TICK_SECONDS = 0.05
 _BUSY_SECONDS = 0.001
@@ -136,10 +136,12 @@ class Courier:
             work.senders[subscription_id] -= 1
 
     async def _attempt(self, tenant: Tenant, delivery: Delivery, secret: str) -> Outcome:
-        settings, app = tenant.settings, tenant.apps.get(delivery.subscription_id)
+        settings = tenant.settings
+        app = tenant.apps.get(delivery.subscription_id)
         scheme = settings.signing
         if not delivery.attempts and delivery.was_struck_by("bad_signature"):
-            scheme["key_encoding"], secret = "utf-8", f"not {secret}"
+            scheme["key_encoding"] = "utf-8"
+            secret = f"not {secret}"
         try:
             signature = sign(delivery.body, secret, **scheme)
             if app is None:  # Again, as a saved subscription can outlive the option it needed.

@@ -18,7 +18,7 @@ NAME = "demo"
 _FILE_KEYS = ("scenario", *HISTORY_KEYS, "activity", "steps", "faults", "reference_data")
 
 
-class Wanted:
+class ScenarioChoice:
     def __init__(self, options: Mapping[str, Any], **extra: Any) -> None:
         self._source: str | None = options["scenario"]
         self._given = {key: options[key] for key in HISTORY_KEYS if options[key] is not None}

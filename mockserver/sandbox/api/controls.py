@@ -11,9 +11,9 @@ from mockserver.core.documents import convert
 from mockserver.core.durations import Duration, Moment, parse_duration, parse_moment
 from mockserver.core.errors import InputError, NotFoundError
 from mockserver.core.instants import to_datetime
-from mockserver.sandbox.actions import Part
-from mockserver.sandbox.fault_plan import ActiveFault, clear_faults
+from mockserver.sandbox.api.actions import Part
 from mockserver.sandbox.fault_types import Fault
+from mockserver.sandbox.faults.plan import ActiveFault, clear_faults
 from mockserver.sandbox.tokens import ROLES
 
 

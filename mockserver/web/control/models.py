@@ -7,10 +7,10 @@ from msgspec import Meta, Struct
 
 from mockserver.core.instants import format_instant
 from mockserver.people_first.events import Event
-from mockserver.sandbox.fault_plan import ActiveFault
+from mockserver.sandbox.faults.plan import ActiveFault
 from mockserver.sandbox.journal import Request
-from mockserver.sandbox.outbox import Delivery, State
 from mockserver.sandbox.tokens import ROLES
+from mockserver.sandbox.webhooks.outbox import Delivery, State
 
 MOST_ROWS = 10_000
 

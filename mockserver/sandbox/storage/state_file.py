@@ -99,7 +99,8 @@ class StateFile:
     def _write(
         self, tenant: Tenant, changed: Iterable[tuple[str, RowId]], events: Iterable[Event]
     ) -> None:
-        run, name = self._database.execute, tenant.name
+        run = self._database.execute
+        name = tenant.name
         run(
             "INSERT OR REPLACE INTO sandboxes VALUES (?, ?, ?, ?)",
             _sealed(name, tenant.clock.now, msgspec.json.encode(tenant.store.counters)),

@@ -18,11 +18,11 @@ from mockserver.people_first.actions import (
     people,
     time_pairs,
 )
-from mockserver.people_first.actions.shared import Lag
+from mockserver.people_first.actions.shared import ReceiptLag
 from mockserver.people_first.emit import emit
 from mockserver.people_first.events import Event, require_type
 from mockserver.people_first.records import Job, Person, PersonRef
-from mockserver.sandbox.fault_plan import add_fault, clear_faults
+from mockserver.sandbox.faults.plan import add_fault, clear_faults
 from mockserver.sandbox.performing import perform
 from mockserver.sandbox.tenant import Tenant
 from mockserver.time_entries import entry_actions, look_up_actions
@@ -102,7 +102,7 @@ class PeopleFirst(Part):
         person: PersonRef | None = None,
         *,
         event_data: dict[str, Any] | None = None,
-        lag: Lag = None,
+        lag: ReceiptLag = None,
         **fields: Any,
     ) -> Event:
         """Raise one event by name, through its real action. `fields` add to `event_data`."""

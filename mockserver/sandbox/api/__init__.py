@@ -1,0 +1,1 @@
+"""What a test touches: a sandbox and its parts, each safe to call from any thread."""

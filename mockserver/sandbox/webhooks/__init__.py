@@ -1,0 +1,1 @@
+"""Subscriptions and deliveries, and the sending of them."""
