@@ -1,53 +1,6 @@
 """Typed faults, for `sandbox.faults.add(faults.Status(status=503, times=2))`."""
 
-from mockserver.sandbox.fault_types import (
-    AdvanceClock,
-    AwkwardValues,
-    BadSignature,
-    Casing,
-    CreationOrder,
-    CutOff,
-    Delay,
-    DropConnection,
-    DropWebhook,
-    DuplicateWebhook,
-    EarlyWebhook,
-    ExclusiveBounds,
-    ExtraFields,
-    ExtraTypes,
-    Fault,
-    Hang,
-    IgnoreParameter,
-    Lag,
-    ReorderWebhook,
-    ShortPages,
-    Status,
-    StoreThenFail,
-    Throttle,
-)
-
-__all__ = [
-    "AdvanceClock",
-    "AwkwardValues",
-    "BadSignature",
-    "Casing",
-    "CreationOrder",
-    "CutOff",
-    "Delay",
-    "DropConnection",
-    "DropWebhook",
-    "DuplicateWebhook",
-    "EarlyWebhook",
-    "ExclusiveBounds",
-    "ExtraFields",
-    "ExtraTypes",
-    "Fault",
-    "Hang",
-    "IgnoreParameter",
-    "Lag",
-    "ReorderWebhook",
-    "ShortPages",
-    "Status",
-    "StoreThenFail",
-    "Throttle",
-]
+from mockserver.sandbox.faults.events import *  # noqa: F403
+from mockserver.sandbox.faults.kinds import Fault as Fault
+from mockserver.sandbox.faults.pages import *  # noqa: F403
+from mockserver.sandbox.faults.requests import *  # noqa: F403

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Generator, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import pytest
 
@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from mockserver import MockServer, Sandbox, WebhookInbox
 
 _LINES_SHOWN = 15
+# For a test that gets the server through `request.getfixturevalue`.
+_SERVER: pytest.StashKey[MockServer] = pytest.StashKey()
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -27,12 +29,14 @@ def pytest_configure(config: pytest.Config) -> None:
 
 
 @pytest.fixture(scope="session")
-def mock_server() -> Iterator[MockServer]:
+def mock_server(pytestconfig: pytest.Config) -> Iterator[MockServer]:
     """A server on a free port: one for each worker, started on first use."""
     from mockserver import MockServer
 
     with MockServer() as server:
+        pytestconfig.stash[_SERVER] = server
         yield server
+        del pytestconfig.stash[_SERVER]
 
 
 @pytest.fixture
@@ -70,30 +74,51 @@ def webhook_inbox(mock_sandbox: Sandbox) -> WebhookInbox:
     return WebhookInbox(mock_sandbox)
 
 
-def _sandboxes(item: pytest.Item) -> list[Sandbox]:
-    server: Any = getattr(item, "funcargs", {}).get("mock_server")
+def _server_of(item: pytest.Item) -> MockServer | None:
+    server: Any = (getattr(item, "funcargs", None) or {}).get("mock_server")
     # Another plugin, or a conftest, may have a fixture of the same name.
-    is_ours = type(server).__module__.startswith("mockserver.")
-    return list(server.sandboxes.values()) if is_ours else []
+    if type(server).__module__.startswith(f"{__package__}."):
+        return cast("MockServer", server)
+    return item.config.stash.get(_SERVER, None)
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item: pytest.Item) -> Generator[None, object, object]:
     """Here and not in a fixture's teardown, so that it is the test that fails or warns."""
     __tracebackhide__ = True
-    outcome = yield
-    for sandbox in _sandboxes(item):
-        from mockserver import FidelityWarning
-        from mockserver.sandbox.api.sandbox import tenant_of
-
-        errors, texts = tenant_of(sandbox).take_news()
+    try:
+        outcome = yield
+    finally:  # Also if the test has failed, or its news would go to the next one.
+        errors, texts = _take_news(item)
         if errors:
-            pytest.fail("Inside the mock server: " + "\n".join(errors), pytrace=False)
-        for text in texts:
-            warnings.warn_explicit(
-                text, FidelityWarning, str(item.path), (item.location[1] or 0) + 1
-            )
+            item.add_report_section("call", "mockserver errors", "\n".join(errors))
+    if errors:
+        pytest.fail("Inside the mock server: " + "\n".join(errors), pytrace=False)
+    for text in texts:
+        from mockserver import FidelityWarning
+
+        warnings.warn_explicit(text, FidelityWarning, str(item.path), (item.location[1] or 0) + 1)
     return outcome
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_teardown(item: pytest.Item) -> Generator[None, object, object]:
+    try:
+        outcome = yield
+    finally:
+        errors, _ = _take_news(item)
+    if errors:
+        pytest.fail("Inside the mock server: " + "\n".join(errors), pytrace=False)
+    return outcome
+
+
+def _take_news(item: pytest.Item) -> tuple[list[str], list[str]]:
+    server = _server_of(item)
+    if server is None:
+        return [], []
+    from mockserver.server.mock_server import take_news
+
+    return take_news(server)
 
 
 @pytest.hookimpl(wrapper=True)
@@ -101,8 +126,9 @@ def pytest_runtest_makereport(
     item: pytest.Item, call: pytest.CallInfo[None]
 ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
     report = yield
-    if report.failed and call.when == "call":
-        for sandbox in _sandboxes(item)[-3:]:
+    uses_server = "mock_server" in getattr(item, "fixturenames", ())
+    if report.failed and call.when == "call" and uses_server and (server := _server_of(item)):
+        for sandbox in list(server.sandboxes.values())[-3:]:
             report.sections.append((f"mockserver {sandbox.name}", _story(sandbox)))
     return report
 

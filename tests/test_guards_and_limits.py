@@ -183,7 +183,8 @@ def test_busy_sandbox_stalls_no_other(mock_server, mock_sandbox, stream, monkeyp
     """The busy one is held in mid-generation, with more requests waiting than there are threads."""
     generating, release = threading.Event(), threading.Event()
     monkeypatch.setattr(
-        "mockserver.sandbox.host.Observer.progress", lambda *_: generating.set() or release.wait(30)
+        "mockserver.sandbox.context.Observer.progress",
+        lambda *_: generating.set() or release.wait(30),
     )
     with (
         mock_server.sandbox(now=NOW, people=2, activity=True) as busy,

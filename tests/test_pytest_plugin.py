@@ -113,7 +113,7 @@ def test_fidelity_warning_is_a_pytest_warning_and_can_fail_the_test(run):
 def test_error_inside_the_server_fails_a_test_that_swallowed_it(run):
     result = run("""
 def test_it(mock_sandbox, monkeypatch):
-    monkeypatch.setattr("mockserver.web.pages.select", lambda *_: 1 / 0)
+    monkeypatch.setattr("mockserver.web.people_first.pages.select", lambda *_: 1 / 0)
     with pytest.raises(urllib.error.HTTPError):
         fetch(mock_sandbox)
 
@@ -146,3 +146,29 @@ def test_missing_extra_says_what_to_install(missing, use):
     script = f"import sys; sys.modules[{missing!r}] = None; {use}"
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert "Install peoplefirst-mockserver with its [pytest] extra" in result.stderr
+
+
+def test_error_fails_its_own_test_though_the_sandbox_is_deleted_or_reset(run):
+    result = run("""
+REFUSED = {"now": "2026-03-02T09:00:00Z", "steps": [{"at": "1h", "do": "clock_out", "person": "X"}]}
+
+def test_deleted(mock_server):
+    with mock_server.sandbox(**REFUSED) as sandbox:
+        sandbox.clock.advance("2h")
+
+@pytest.mark.mockserver(**REFUSED)
+def test_reset(request):
+    sandbox = request.getfixturevalue("mock_sandbox")
+    sandbox.clock.advance("2h")
+    sandbox.reset()
+
+def test_fails_anyway(mock_server):
+    test_deleted(mock_server)
+    assert False
+
+def test_warns(mock_server):
+    with mock_server.sandbox() as sandbox:
+        fetch(sandbox, "?unheard=of")
+""")
+    result.assert_outcomes(failed=3, passed=1, warnings=1)
+    result.stdout.fnmatch_lines(["*Inside the mock server: step 1*"] * 2)

@@ -10,7 +10,7 @@ from mockserver.core import schemas
 from mockserver.people_first.describe import action_behind, field_rows
 from mockserver.people_first.events import event_types, schema_address
 from mockserver.sandbox.api.actions import all_actions
-from mockserver.sandbox.fault_types import Fault
+from mockserver.sandbox.faults.kinds import Fault
 from mockserver.sandbox.settings import Settings
 
 NOTICE = "<!-- `make generate` writes this page. -->"

@@ -4,25 +4,30 @@ import json
 import sys
 from pathlib import Path
 
+from python_api import python_api_page
 from references import actions_page, events_page, settings_page
-from samples import samples
+from samples import hazard_scenarios, samples
 
 from mockserver.scenario.schema import scenario_schema
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "fixtures" / "samples"
+HAZARDS = ROOT / "fixtures" / "hazards"
 
 
 def main() -> int:
     scenario = json.dumps(scenario_schema(for_editors=True), indent=1)
-    wanted = {SAMPLES / name: content for name, content in samples()} | {
+    generated = {SAMPLES / name: content for name, content in samples()} | {
         ROOT / "docs" / "events.md": events_page(),
         ROOT / "docs" / "actions.md": actions_page(),
         ROOT / "docs" / "settings.md": settings_page(),
+        ROOT / "docs" / "python-api.md": python_api_page(),
         ROOT / "schemas" / "scenario.json": f"{scenario}\n".encode(),
     }
-    stale = [p for p, content in wanted.items() if not p.exists() or p.read_bytes() != content]
-    stray = [path for path in SAMPLES.rglob("*") if path.is_file() and path not in wanted]
+    generated |= {HAZARDS / name: content for name, content in hazard_scenarios()}
+    stale = [p for p, content in generated.items() if not p.exists() or p.read_bytes() != content]
+    present = [path for folder in (SAMPLES, HAZARDS) for path in folder.rglob("*")]
+    stray = [path for path in present if path.is_file() and path not in generated]
     if "--check" in sys.argv:
         for path in stale + stray:
             print(f"{path.relative_to(ROOT)} is stale. Run `make generate`.")
@@ -31,7 +36,7 @@ def main() -> int:
         path.unlink()
     for path in stale:
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(wanted[path])
+        path.write_bytes(generated[path])
     return 0
 
 

@@ -7,6 +7,9 @@ from typing import Any
 import httpx2
 
 from mockserver import MockServer, event_types, sign
+from mockserver.checks.hazards.consumer import CONSUMER_HAZARDS
+from mockserver.checks.hazards.script import Stage, as_scenario
+from mockserver.checks.hazards.writer import WRITER_HAZARDS
 from mockserver.scenario.document import FIXED_NOW
 
 STREAM = "/api/v1/rtpi/eventstream"
@@ -50,3 +53,11 @@ def samples() -> Iterator[tuple[str, bytes]]:
                 yield f"{name}.json", pretty(answer.json())
             for api, target in (("people-first", STREAM), ("time-entries", "/v1/time_entries")):
                 yield f"errors/{api}-401.json", pretty(client.get(target).json())
+
+
+def hazard_scenarios() -> Iterator[tuple[str, bytes]]:
+    """As files, so that a server can play a hazard without importing the checks."""
+    for name, hazard in (CONSUMER_HAZARDS | WRITER_HAZARDS).items():
+        scenario = as_scenario(hazard, Stage().opening() if name in CONSUMER_HAZARDS else ())
+        text = json.dumps(scenario, ensure_ascii=False).replace('{"at"', '\n{"at"')
+        yield f"{name}.json", f"{text}\n".replace(" \n", "\n").encode()

@@ -3,12 +3,13 @@
 from typing import Any, Literal
 
 from mockserver.checks.consumer import check_consumer
+from mockserver.checks.hazards.consumer import CONSUMER_HAZARDS
+from mockserver.checks.hazards.receiver import RECEIVER_HAZARDS
+from mockserver.checks.hazards.writer import WRITER_HAZARDS
 from mockserver.checks.provider import PROVIDER_CHECKS, check_provider
 from mockserver.checks.receiver import check_receiver
-from mockserver.checks.receiver_hazards import RECEIVER_HAZARDS
-from mockserver.checks.results import Report, Result
+from mockserver.checks.report import Report, Result
 from mockserver.checks.writer import check_writer
-from mockserver.scenario.hazards import CONSUMER_HAZARDS, WRITER_HAZARDS
 
 __all__ = [
     "Report",

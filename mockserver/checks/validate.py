@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 import msgspec
 from msgspec import Struct
 
-from mockserver.checks.results import Result
+from mockserver.checks.report import Result
 from mockserver.core.errors import FidelityWarning, InputError, counted, quote
 from mockserver.core.json_files import read_records
 from mockserver.core.validation import SchemaProblem, json_path, validator

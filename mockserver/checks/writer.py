@@ -1,32 +1,29 @@
-"""Whether an integration ends with the same time entries, whatever befalls its writes."""
+"""Runs a writer of time entries once cleanly, and then through each hazard."""
 
 import time
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import TypeAlias
 
-from mockserver.checks.rehearsal import HungError, Rehearsal, rehearse, venue
-from mockserver.checks.results import Finding, OnResult, Report, choose, command_line, verdict
-from mockserver.checks.subject import Subject, require_runnable
-from mockserver.core.durations import Duration, parse_duration
-from mockserver.core.errors import counted, quote
+from mockserver.checks.hazards.script import TURN, Beat, Hazard, Stage
+from mockserver.checks.hazards.writer import WRITER_HAZARDS
+from mockserver.checks.judging.runs import broken_turn, last_request_lines
+from mockserver.checks.judging.writer import judge_writer, live_entries
+from mockserver.checks.report import Finding, OnResult, Report, choose, command_line, verdict
+from mockserver.checks.running.integration import Integration, require_runnable
+from mockserver.checks.running.trial import CheckServer, HungError, Trial
+from mockserver.core.durations import Duration, parse_seconds
+from mockserver.core.errors import counted
 from mockserver.core.instants import SECOND
 from mockserver.scenario import files
 from mockserver.scenario.document import FIXED_NOW, extend
-from mockserver.scenario.hazards import TURN, WRITER_HAZARDS, Beat, Hazard, Stage
-from mockserver.time_entries.records import RECORD_KINDS
-
-Entries: TypeAlias = Counter[str]
 
 _MOST_RUNS_UNTIL_QUIET = 12
-_ENTRIES_SHOWN = 3
-_COMPARED = ("time_allocation", *RECORD_KINDS, "customer", "service", "effort_class")
 
 
 def check_writer(
-    writer: Subject,
+    writer: Integration,
     *,
     hazards: Iterable[str] = (),
     skip: Iterable[str] = (),
@@ -41,26 +38,26 @@ def check_writer(
     chosen = choose(WRITER_HAZARDS, hazards, skip)
     base = files.load(scenario or "empty")
     setting = extend(base, {"seed": seed, "now": base.now or FIXED_NOW, "speed": 0})
-    limit = parse_duration(timeout) / SECOND
+    limit = parse_seconds(timeout)
     stage = Stage()
     results = []
-    with venue() as place:
+    with CheckServer() as server:
         started = time.monotonic()
-        with rehearse(place, setting, writer, limit) as clean:
-            found = _entries(clean)
+        with server.trial(setting, writer, limit) as clean:
+            found = live_entries(clean)
             with suppress(HungError):
                 clean.play(_script(WRITER_HAZARDS["rerun"], stage))
-            expected = _entries(clean)
-            unusable = clean.broken_turn()
+            expected = live_entries(clean)
+            unusable = broken_turn(clean)
             if not unusable and expected == found:
-                story = clean.turns[-1].last_request_lines()
+                story = last_request_lines(clean.turns[-1])
                 unusable = [Finding("a clean run wrote no entries, so nothing was observed", story)]
         for name in chosen:
             hazard = WRITER_HAZARDS[name]
             findings = unusable
             if not unusable:
-                with rehearse(place, setting, writer, limit) as play:
-                    findings = _try(play, hazard, stage, expected, is_rerun=name == "rerun")
+                with server.trial(setting, writer, limit) as trial:
+                    findings = _try(trial, hazard, stage, expected, is_rerun=name == "rerun")
             if callable(writer):
                 replay = f"check_writer(..., hazards=[{name!r}], seed={seed})"
             else:
@@ -86,42 +83,16 @@ def _script(hazard: Hazard, stage: Stage) -> list[Beat]:
 
 
 def _try(
-    play: Rehearsal, hazard: Hazard, stage: Stage, expected: Entries, *, is_rerun: bool
+    trial: Trial, hazard: Hazard, stage: Stage, expected: Counter[str], *, is_rerun: bool
 ) -> list[Finding]:
     def until_quiet() -> None:
         """The clock stands still meanwhile, so that it keeps step with the clean run's."""
         for _ in range(_MOST_RUNS_UNTIL_QUIET):
-            if not play.turn().met_trouble:
+            if not trial.turn().met_trouble:
                 return
 
     with suppress(HungError):
-        play.play(_script(hazard, stage), until_quiet)
+        trial.play(_script(hazard, stage), until_quiet)
         if is_rerun:
-            play.play([TURN])
-    actual = _entries(play)
-    findings = play.broken_turn()
-    struck = [r for turn in play.turns for _, r in turn.requests if r.faults]
-    for word, difference in (("missing", expected - actual), ("extra", actual - expected)):
-        if difference:
-            story = [f"{word.title()}: {entry}" for entry in list(difference)[:_ENTRIES_SHOWN]]
-            story += [f"The fault: {request}" for request in struck[:1]]
-            summary = f"{counted(difference.total(), 'entry', 'entries')} {word}"
-            findings.append(Finding(f"{summary}, against a clean run", [*story, hazard.advice]))
-    return findings or play.unmet_faults()
-
-
-def _entries(play: Rehearsal) -> Entries:
-    """What each live entry says. Ids, times and source ids may rightly differ between runs."""
-    account = play.tenant.account
-    described = []
-    for entry in play.sandbox.time_entries.entries():
-        if not entry.deleted and entry.shelf == "active":
-            words = [
-                account.people[entry.person_id].name,
-                str(entry.date),
-                f"{entry.time_spent} min",
-            ]
-            words += [f"{k} {v}" for k in _COMPARED if (v := getattr(entry, f"{k}_id"))]
-            words += [quote(entry.description)] if entry.description else []
-            described.append(", ".join(words))
-    return Counter(described)
+            trial.play([TURN])
+    return judge_writer(trial, hazard, expected)

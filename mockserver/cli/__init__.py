@@ -1,6 +1,7 @@
 """The `mockserver` command. Each subcommand is imported only when it is run."""
 
 import io
+import os
 import sys
 from importlib import import_module
 from typing import Any
@@ -41,10 +42,20 @@ class _Commands(click.Group):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
         try:
-            return super().invoke(ctx)
+            try:
+                return super().invoke(ctx)
+            finally:
+                sys.stdout.flush()  # Here, where a full disk can still be reported.
+        except BrokenPipeError:
+            raise  # The reader has seen enough, and click ends quietly.
+        except OSError as error:
+            cause = f"{error.filename or 'the output'}: {error.strerror or error}."
+            # Python would otherwise try the unwritten output again as it exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         except MockError as error:
-            click.echo(f"Error: {error}", err=True)
-            ctx.exit(2)
+            cause = str(error)
+        click.echo(f"Error: {cause}", err=True)
+        sys.exit(2)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -8,8 +8,8 @@ from typing import Any
 import click
 
 from mockserver.core.errors import printable
-from mockserver.sandbox.host import Observer
-from mockserver.sandbox.journal import Request
+from mockserver.sandbox.context import Observer
+from mockserver.sandbox.journal import JournalEntry
 
 _WARNINGS_REMEMBERED = 1000
 _QUIET_SECONDS = 1.0
@@ -24,10 +24,10 @@ class Console(Observer):
         self._tasks: dict[str, Any] = {}
         self._bars: Any = None
 
-    def request(self, sandbox_name: str | None, request: Request) -> None:
+    def request(self, sandbox_name: str | None, entry: JournalEntry) -> None:
         if self._shows_requests:
-            click.echo(f"{sandbox_name or '-'} {request}", err=True)
-        for warning in request.warnings:
+            click.echo(f"{sandbox_name or '-'} {entry.masked()}", err=True)
+        for warning in entry.request.warnings:
             self.warning(warning)
 
     def warning(self, text: str) -> None:

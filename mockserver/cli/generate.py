@@ -13,10 +13,10 @@ import msgspec
 
 from mockserver.cli.console import Console
 from mockserver.cli.options import FILE, option, scenario_options
+from mockserver.cli.output import writing
 from mockserver.cli.scenario_choice import ScenarioChoice
-from mockserver.core.errors import InputError
-from mockserver.sandbox.api.sandbox import Sandbox, tenant_of
-from mockserver.scenario.registry import offline_sandbox
+from mockserver.sandbox.api.sandbox import Sandbox, live_of
+from mockserver.server.registry import offline_sandbox
 from mockserver.time_entries.views import Views
 
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n")
@@ -40,11 +40,7 @@ def generate(
     choice = ScenarioChoice(options, speed=0)
     sandbox = offline_sandbox(choice.scenario, choice.captured, Console(shows_requests=False))
     records = _records(sandbox, data, event_type)
-    try:
-        destination = output.open("wb") if output else nullcontext(sys.stdout.buffer)
-    except OSError as error:
-        raise InputError(f"{output}: cannot be written: {error.strerror}.") from None
-    with destination as stream:
+    with writing(output) if output else nullcontext(sys.stdout.buffer) as stream:
         if form == "csv":
             # Excel reads a file without the mark as a legacy code page.
             _write_csv(records, stream, "utf-8-sig" if output else "utf-8")
@@ -57,13 +53,11 @@ def generate(
 
 
 def _records(sandbox: Sandbox, data: str, event_types: tuple[str, ...]) -> list[bytes]:
-    tenant = tenant_of(sandbox)
+    state = live_of(sandbox).state
     if data == "time-entries":
-        views = Views(tenant.account)
-        return [msgspec.json.encode(views.entry(entry)) for entry in tenant.account.entries]
-    events = [
-        e for e in sandbox.people_first.events(*event_types) if e.received <= tenant.clock.now
-    ]
+        views = Views(state.account)
+        return [msgspec.json.encode(views.entry(entry)) for entry in state.account.entries]
+    events = [e for e in sandbox.people_first.events(*event_types) if e.received <= state.clock.now]
     return [event.body if data == "events" else event.webhook_body() for event in events]
 
 

@@ -10,7 +10,7 @@ from mockserver.people_first.describe import action_behind, field_rows
 from mockserver.people_first.events import event_types, require_type, schema_address
 from mockserver.scenario.document import FIXED_NOW, Scenario
 from mockserver.scenario.files import built_in, built_in_names
-from mockserver.scenario.registry import offline_sandbox
+from mockserver.server.registry import offline_sandbox
 
 
 @click.command()
@@ -28,7 +28,7 @@ def scenarios(name: str | None) -> None:
 @click.command()
 @click.argument("name", metavar="[TYPE]", required=False)
 def events(name: str | None) -> None:
-    """List the 57 event types, or show one's fields and a sample."""
+    """List the event types, or show one's fields and a sample."""
     if name is None:
         _columns([(n, schemas.load(schema_address(n))["description"]) for n in event_types()])
         return

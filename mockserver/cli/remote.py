@@ -15,7 +15,7 @@ from mockserver.core.errors import InputError, printable, unknown
 from mockserver.people_first.events import event_types, known_type
 from mockserver.sandbox.api.actions import all_actions
 from mockserver.sandbox.webhooks.targets import host_of
-from mockserver.web.options import DEFAULT_PORT
+from mockserver.server.options import DEFAULT_PORT
 
 _TIMEOUT_SECONDS = 600
 

@@ -6,9 +6,10 @@ from typing import NoReturn
 
 import click
 
-from mockserver.checks.results import Report, Result
+from mockserver.checks.report import Report, Result
 from mockserver.cli.options import FILE, F, option, together
-from mockserver.core.errors import InputError, printable
+from mockserver.cli.output import writing
+from mockserver.core.errors import printable
 
 
 def report_options(command: F) -> F:
@@ -31,9 +32,7 @@ def show_progress(result: Result) -> None:
 def finish(report: Report, as_json: bool, junit: Path | None, failure_code: int = 1) -> NoReturn:
     click.echo(report.to_json() if as_json else f"\n{report}")
     if junit:
-        try:
-            junit.parent.mkdir(parents=True, exist_ok=True)
-            junit.write_text(report.to_junit(), encoding="utf-8")
-        except OSError as error:
-            raise InputError(f"{junit}: cannot be written: {error.strerror}.") from None
+        junit.parent.mkdir(parents=True, exist_ok=True)
+        with writing(junit) as file:
+            file.write(report.to_junit().encode())
     sys.exit(0 if report.passed else failure_code)

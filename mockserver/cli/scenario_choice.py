@@ -10,19 +10,27 @@ from mockserver.core.errors import InputError, quote
 from mockserver.core.instants import parse_instant
 from mockserver.people_first.captures import read_captured_events
 from mockserver.sandbox.rows import Origin
+from mockserver.sandbox.settings import Settings
 from mockserver.scenario import files
-from mockserver.scenario.document import extend
+from mockserver.scenario.document import Scenario, extend
 
 NAME = "demo"
 
-_FILE_KEYS = ("scenario", *HISTORY_KEYS, "activity", "steps", "faults", "reference_data")
+_FILE_KEYS = (
+    *("scenario", *HISTORY_KEYS, "activity", "every_event_type"),
+    *("steps", "faults", "reference_data"),
+)
+# --strict, --no-auth, --webhook and --speed change these, on any start.
+_KEYS_WITH_FLAGS = ("settings", "webhooks", "speed")
 
 
 class ScenarioChoice:
-    def __init__(self, options: Mapping[str, Any], **extra: Any) -> None:
+    def __init__(self, options: Mapping[str, Any], **flags: Any) -> None:
         self._source: str | None = options["scenario"]
         self._given = {key: options[key] for key in HISTORY_KEYS if options[key] is not None}
-        self.scenario = extend(files.load(self._source or NAME), self._given | extra)
+        written = files.load(self._source or NAME)
+        self.before_flags = {key: _as_saved(written)[key] for key in _KEYS_WITH_FLAGS}
+        self.scenario = extend(written, self._given | flags)
         self.captured = read_captured_events(options["events"])
 
     def require_agreement(self, saved: Origin, file_name: str) -> None:
@@ -30,22 +38,41 @@ class ScenarioChoice:
         because a later release may tell its story differently."""
         keys = list(self._given)
         if self._source:
-            keys += ["scenario"] if files.is_built_in(self._source) else _FILE_KEYS
-        wanted = msgspec.json.decode(msgspec.json.encode(self.scenario))
+            is_built_in = files.is_built_in(self._source)
+            keys += ["scenario"] if is_built_in else [*_FILE_KEYS, *_KEYS_WITH_FLAGS]
+        chosen = _as_saved(self.scenario) | self.before_flags
+        made_with = saved.scenario | (saved.before_flags or self._undo_flags(saved.scenario))
         for key in keys:
-            mine, theirs = (_comparable(key, side.get(key)) for side in (wanted, saved.scenario))
-            if mine != theirs:
+            was = made_with.get(key)
+            if _comparable(key, chosen[key]) != _comparable(key, was):
                 flag = f"--{key}" if key in self._given else "--scenario"
-                was = saved.scenario.get(key)
                 shown = f"other {key}" if isinstance(was, list | dict) else f"{key} {quote(was)}"
-                raise _contradiction(flag, file_name, shown)
+                raise _contradiction(flag, file_name, f"no {key}" if was is None else shown)
         if self.captured and tuple(self.captured) != saved.captured:
             raise _contradiction("--events", file_name, "other captured events")
 
+    def _undo_flags(self, saved: Mapping[str, Any]) -> dict[str, Any]:
+        """For a file that does not say which flags it was made with: assume any that would fit."""
+        written = self.before_flags
+        settings = Settings().changed(written["settings"])
+        return {
+            "settings": saved["settings"] | {"strict": settings.strict, "auth": settings.auth},
+            "webhooks": saved["webhooks"][: len(written["webhooks"])],
+            "speed": written["speed"],
+        }
+
+
+def _as_saved(scenario: Scenario) -> dict[str, Any]:
+    document: dict[str, Any] = msgspec.json.decode(msgspec.json.encode(scenario))
+    return document
+
 
 def _comparable(key: str, value: Any) -> Any:
+    """So that writing the same thing another way is no contradiction."""
     if key == "now" and value:
         return parse_instant(value)
+    if key == "settings":
+        return Settings().changed(value)
     return [step | {"place": None} for step in value] if key == "steps" else value
 
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import sys
+from contextlib import aclosing
 from pathlib import Path
 
 import click
@@ -11,11 +12,12 @@ from mockserver.cli.options import allow_webhook_host, key_value_pairs, option
 from mockserver.core.errors import InputError, printable, unknown
 from mockserver.people_first.captures import read_captured_events
 from mockserver.people_first.events import Event, event_types, known_type
-from mockserver.people_first.signing import DEMO_SECRET, SIGNATURE_HEADER, sign
+from mockserver.people_first.signing import DEMO_SECRET, sign
+from mockserver.sandbox.webhooks.people_first import webhook_headers
 from mockserver.sandbox.webhooks.targets import check_target
-from mockserver.sandbox.webhooks.transport import Outcome, open_session, post, webhook_headers
+from mockserver.sandbox.webhooks.transport import PostResult, Transport
 from mockserver.scenario.document import Scenario
-from mockserver.scenario.registry import offline_sandbox
+from mockserver.server.registry import offline_sandbox
 
 _TIMEOUT_SECONDS = 10
 
@@ -58,7 +60,6 @@ def _event(source: str, words: dict[str, str], seed: int) -> Event:
     return events[0]
 
 
-async def _post(url: str, body: bytes, signature: str) -> Outcome:
-    async with open_session() as session:
-        headers = webhook_headers(SIGNATURE_HEADER, signature)
-        return await post(session, url, body, headers, _TIMEOUT_SECONDS)
+async def _post(url: str, body: bytes, signature: str) -> PostResult:
+    async with aclosing(Transport()) as transport:
+        return await transport.post(url, body, webhook_headers(signature), _TIMEOUT_SECONDS)

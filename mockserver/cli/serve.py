@@ -20,12 +20,13 @@ from mockserver.cli.options import FILE, F, allow_webhook_host, option, scenario
 from mockserver.cli.scenario_choice import NAME, ScenarioChoice
 from mockserver.core.errors import InputError, counted, quote
 from mockserver.core.instants import format_instant
-from mockserver.sandbox.api.sandbox import Sandbox, tenant_of
-from mockserver.sandbox.tenant import Tenant
+from mockserver.sandbox.api.sandbox import Sandbox, live_of
+from mockserver.sandbox.state import SandboxState
+from mockserver.sandbox.transaction import transaction
 from mockserver.sandbox.webhooks.targets import check_target
 from mockserver.scenario.document import check_size
-from mockserver.server.service import Service
-from mockserver.web.options import DEFAULT_PORT, ServerOptions
+from mockserver.server.options import DEFAULT_PORT, ServerOptions
+from mockserver.server.server import Server
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
@@ -86,7 +87,7 @@ def run(command: tuple[str, ...], **options: Any) -> None:
 
 @contextmanager
 def _serving(options: Mapping[str, Any], shows_requests: bool) -> Iterator[tuple[Sandbox, str]]:
-    service = Service(
+    server = Server(
         ServerOptions(
             host=options["host"],
             port=options["port"],
@@ -101,17 +102,17 @@ def _serving(options: Mapping[str, Any], shows_requests: bool) -> Iterator[tuple
         Console(shows_requests=shows_requests),
     )
     try:
-        listener = service.bind()
-        sandbox = _open_sandbox(service, options)
+        listener = server.bind()
+        sandbox = _open_sandbox(server, options)
         # What exists by now lives as long as the server, so the collector need not revisit it.
         gc.freeze()
         listener.start()
         yield sandbox, listener.url
     finally:
-        service.close()
+        server.close()
 
 
-def _open_sandbox(service: Service, options: Mapping[str, Any]) -> Sandbox:
+def _open_sandbox(server: Server, options: Mapping[str, Any]) -> Sandbox:
     auth = None if options["no_auth"] is None else not options["no_auth"]
     flags = {"strict": options["strict"], "auth": auth}
     settings = {name: value for name, value in flags.items() if value is not None}
@@ -122,43 +123,46 @@ def _open_sandbox(service: Service, options: Mapping[str, Any]) -> Sandbox:
     for webhook in choice.scenario.webhooks:
         check_target(webhook.url, options["allow_webhook_host"])
 
-    def accept(tenants: list[Tenant]) -> None:
-        for tenant in tenants:
-            if tenant.name == NAME:
-                choice.require_agreement(tenant.origin, str(options["state"]))
+    def accept(states: list[SandboxState]) -> None:
+        for state in states:
+            if state.name == NAME:
+                choice.require_agreement(state.origin, str(options["state"]))
 
-    service.open_state(accept)
-    if NAME not in service.registry.tenants:
-        return service.registry.create(choice.scenario, NAME, choice.captured)
+    registry = server.registry
+    if options["state"]:
+        registry.open_state_file(options["state"], accept)
+    if NAME not in registry.live:
+        return registry.create(choice.scenario, NAME, choice.captured, choice.before_flags)
     # These options say how to run, not what the history is, so they apply to a saved sandbox too.
-    sandbox = service.registry.get(NAME)
-    if settings:
-        sandbox.configure(**settings)
-    if options["speed"] is not None:
-        sandbox.clock.set_speed(options["speed"])
-    subscribed = {subscription.url for subscription in sandbox.webhooks}
-    for url in options["webhook"]:
-        if url not in subscribed:
-            sandbox.webhooks.subscribe(url)
+    sandbox = registry.get(NAME)
+    with transaction(live_of(sandbox)):
+        if sandbox.settings.changed(settings) != sandbox.settings:
+            sandbox.configure(**settings)
+        if options["speed"] not in (None, sandbox.clock.speed):
+            sandbox.clock.set_speed(options["speed"])
+        subscribed = {subscription.url for subscription in sandbox.webhooks}
+        for url in options["webhook"]:
+            if url not in subscribed:
+                sandbox.webhooks.subscribe(url)
     return sandbox
 
 
 def _announce(sandbox: Sandbox, url: str) -> None:
     """`url` is where the server listens, which --public-url need not be."""
-    tenant = tenant_of(sandbox)
-    token = tenant.host.control_token
+    state = live_of(sandbox).state
+    token = live_of(sandbox).context.control_token
     speed = sandbox.clock.speed
     pace = "standing still" if not speed else "running" if speed == 1 else f"running at {speed:g}x"
     headers = f'-H "Authorization: Bearer {sandbox.token}" -H "TenantCode: {sandbox.name}"'
-    hidden = tenant.log.size - len(tenant.log.bodies)
+    hidden = state.log.size - len(state.log.bodies)
     lines = [
         url,
         f"curl {headers} {shlex.quote(f'{url}/api/v1/rtpi/eventstream')}",
         "",
-        f'Sandbox "{sandbox.name}": {counted(len(tenant.company.people), "person", "people")}, '
-        f"{counted(tenant.log.size, 'event')}{f' ({hidden:,} not yet visible)' if hidden else ''}, "
-        f"{counted(len(tenant.account.entries), 'time entry', 'time entries')}.",
-        f"Clock: {format_instant(tenant.clock.now)}, {pace}.",
+        f'Sandbox "{sandbox.name}": {counted(len(state.company.people), "person", "people")}, '
+        f"{counted(state.log.size, 'event')}{f' ({hidden:,} not yet visible)' if hidden else ''}, "
+        f"{counted(len(state.account.entries), 'time entry', 'time entries')}.",
+        f"Clock: {format_instant(state.clock.now)}, {pace}.",
         f"Dashboard: {url}/_mock/" + (f"?token={quote_plus(token)}" if token else ""),
     ]
     if token:

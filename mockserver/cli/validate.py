@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from mockserver.checks.results import Report, Result, command_line
+from mockserver.checks.report import Report, Result, command_line
 from mockserver.checks.validate import results_of, validate_file
 from mockserver.cli.reporting import finish, report_options, show_progress
 from mockserver.core.errors import MockError

@@ -23,7 +23,7 @@ class SimulatedClock:
 
     def __init__(self, store: Store) -> None:
         self.now = 0
-        # Of the step under way: `commit` takes them in, and a rollback clears them.
+        # Of the action or task under way: `commit` takes them in, and a rollback clears them.
         self.planned: list[tuple[int, str, tuple[Any, ...]]] = []
         self._store = store
         self._tasks = store.table("schedule", Task)
@@ -61,7 +61,8 @@ class SimulatedClock:
         return due
 
     def resume(self, now: int) -> None:
-        """Pick up from tasks that were loaded into the store."""
+        """Pick up from the tasks in the table, after it was loaded or rolled back."""
         self.now = now
+        self._unsettled.clear()
         self._queue = [(t.at, t.id, t.kind, t.arguments) for t in self._tasks.rows.values()]
         heapify(self._queue)

@@ -64,6 +64,11 @@ def parse_duration(value: Duration) -> int:
     return ticks
 
 
+def parse_seconds(value: Duration) -> float:
+    """For a wait in real time."""
+    return parse_duration(value) / SECOND
+
+
 def parse_moment(value: Moment, now: int) -> int:
     """A time, or an offset from `now` such as `-2h`."""
     if isinstance(value, datetime):

@@ -1,5 +1,6 @@
 """Errors that are the caller's to fix, and the wording they share."""
 
+import traceback
 from collections.abc import Iterable
 
 
@@ -12,7 +13,7 @@ class InputError(MockError, ValueError):
 
 
 class RefusedError(MockError):
-    """The step is well formed, but impossible as things stand."""
+    """The call is well formed, but impossible as things stand."""
 
 
 class NotFoundError(MockError, LookupError):
@@ -23,8 +24,19 @@ class LimitError(MockError):
     """The call goes past one of the limits in docs/limits.md."""
 
 
+class SaveError(MockError):
+    """The state file could not be written, so the call has not happened."""
+
+
 class FidelityWarning(UserWarning):
     """A request leaned on behaviour that the vendor does not document."""
+
+
+def describe_error(doing: str, error: BaseException) -> str:
+    """A refusal is told as it is. Anything else is a bug of ours, and gets its traceback."""
+    if isinstance(error, MockError):
+        return str(error)
+    return f"error while {doing}:\n" + "".join(traceback.format_exception(error))
 
 
 def quote(value: object, longest: int = 80) -> str:

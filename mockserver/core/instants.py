@@ -64,6 +64,17 @@ def format_instant(instant: int) -> str:
     return f"{_minute_text(minute)}{digits[1:3]}Z"
 
 
+def http_date(instant: int) -> str:
+    return _second_as_http_date(instant // SECOND)
+
+
+@lru_cache(maxsize=16)
+def _second_as_http_date(second: int) -> str:
+    from email.utils import formatdate  # Slow to import, and needed only by a server.
+
+    return formatdate(second, usegmt=True)
+
+
 def read_instant(text: str) -> tuple[int, list[str]]:
     """Read an ISO 8601 time, and say how it strays from `2026-03-02T09:00:00Z`."""
     if usual := _USUAL_INSTANT.fullmatch(text):

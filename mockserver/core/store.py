@@ -133,8 +133,6 @@ class Store:
     def __init__(self) -> None:
         self.tables: dict[str, Table[Any]] = {}
         self.counters: dict[str, int] = {}
-        # None unless a state file is listening.
-        self.unsaved: set[tuple[str, RowId]] | None = None
         self._changes: list[Change] = []
 
     def table(self, name: str, row_type: type[R]) -> Table[R]:
@@ -157,9 +155,11 @@ class Store:
             table.swap(row_id, old)
         self.counters = counters.copy()
 
+    def changed_rows(self) -> set[tuple[str, RowId]]:
+        """The table and id of each row that has changed since the last commit."""
+        return {(table.name, row_id) for table, row_id, _ in self._changes}
+
     def commit(self) -> None:
-        if self.unsaved is not None:
-            self.unsaved.update((table.name, row_id) for table, row_id, _ in self._changes)
         self._changes.clear()
 
     def contents(self) -> Contents:

@@ -46,7 +46,7 @@ class Company:
     def __init__(self, store: Store, clock: SimulatedClock) -> None:
         self.store = store
         self.clock = clock
-        # Events of the step under way. They reach the stream only if the whole step succeeds.
+        # Events of the action under way. They reach the stream only if all of it succeeds.
         self.drafts: list[Draft] = []
         self.people = store.table("people", Person)
         self.employments = store.table("employments", Employment)

@@ -16,7 +16,7 @@ _DATA_KEY = b',"eventData":'
 
 @cache
 def event_types() -> tuple[str, ...]:
-    """The 57 types, as webhooks spell them."""
+    """Every documented type, as webhooks spell them."""
     folder = data_folder("schemas") / "people-first" / "events"
     return tuple(sorted(path.stem for path in folder.glob("*.json")))
 

@@ -1,16 +1,18 @@
 """The event log: what has been received, in order, and what is still on its way."""
 
 from array import array
-from bisect import bisect_right, insort
+from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from operator import attrgetter
+from typing import Any, NamedTuple
 from zlib import crc32
 
 from mockserver.people_first.events import Event
 
 POSITION_BITS = 32
 
+_COLUMNS = ("types", "created", "received", "bodies", "fetched", "checksums")
 _NEVER = 1 << 63
 _RECEIPT = attrgetter("received")
 # For a lag of so many bits: the next power of four, from about seven seconds up.
@@ -19,6 +21,14 @@ _LAG_BOUNDS = tuple(4 ** max((bits + 1) // 2, 13) for bits in range(65))
 
 def _positions() -> "array[int]":
     return array("I")
+
+
+class LogMark(NamedTuple):
+    """A point to roll back to. A list of events in flight is only ever added to, or replaced."""
+
+    received: int
+    in_flight: list[Event]
+    in_flight_count: int
 
 
 class EventLog:
@@ -77,6 +87,20 @@ class EventLog:
                 for lane in (None, event.type):
                     insort(self._by_creation.setdefault(lane, []), self.creation_key(position))
 
+    def mark(self) -> LogMark:
+        return LogMark(len(self.bodies), self._in_flight, len(self._in_flight))
+
+    def roll_back(self, mark: LogMark) -> None:
+        if len(self.bodies) > mark.received:
+            for column in _COLUMNS:
+                del getattr(self, column)[mark.received :]
+            for index in (self.by_type, self.by_lag):
+                _cut_index(index, mark.received)
+            self._by_creation = None
+        self._in_flight = mark.in_flight[: mark.in_flight_count]
+        self._next_receipt = min(map(_RECEIPT, self._in_flight), default=_NEVER)
+        self.size = mark.received + mark.in_flight_count
+
     def mark_fetched(self, positions: Sequence[int]) -> None:
         if isinstance(positions, range):
             self.fetched[positions.start : positions.stop] = b"\1" * len(positions)
@@ -110,7 +134,7 @@ class EventLog:
 
     def copy(self) -> "EventLog":
         twin = EventLog()
-        for column in ("types", "created", "received", "bodies", "fetched", "checksums"):
+        for column in _COLUMNS:
             setattr(twin, column, getattr(self, column)[:])
         twin.by_type |= {kind: positions[:] for kind, positions in self.by_type.items()}
         twin.by_lag |= {bound: positions[:] for bound, positions in self.by_lag.items()}
@@ -118,3 +142,10 @@ class EventLog:
         twin._in_flight = self._in_flight[:]
         twin._next_receipt = self._next_receipt
         return twin
+
+
+def _cut_index(index: "dict[Any, array[int]]", end: int) -> None:
+    for key, positions in list(index.items()):
+        del positions[bisect_left(positions, end) :]
+        if not positions:
+            del index[key]

@@ -1,7 +1,7 @@
 """What a consumer asked the stream for, and where that leans on our assumptions."""
 
 from collections.abc import Collection, Iterable
-from typing import Protocol
+from typing import Any, Protocol
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -45,7 +45,7 @@ class BadParameterError(InputError):
         self.parameter = parameter
 
 
-class StreamQuery(Struct, gc=False):
+class StreamQuery(Struct, frozen=True, gc=False):
     limit: int
     offset: int = 0
     types: frozenset[str] | None = None
@@ -87,7 +87,7 @@ def parse_query(
     types_in_log: Collection[str],
     warnings: list[str],
 ) -> StreamQuery:
-    query = StreamQuery(rules.default_page_size)
+    asked: dict[str, Any] = {"limit": rules.default_page_size}
     types: list[str] = []
     seen = set()
     for given, value in pairs:
@@ -105,16 +105,16 @@ def parse_query(
             warnings.append(f"{name} was given more than once; the last one was used.")
         seen.add(name)
         if name == "page[Limit]":
-            query.limit = _limit(_number(name, value, 1), rules, warnings)
+            asked["limit"] = _limit(_number(name, value, 1), rules, warnings)
         elif name == "page[Offset]":
-            query.offset = _number(name, value, 0)
+            asked["offset"] = _number(name, value, 0)
         else:
-            setattr(query, _TIME_FILTERS[name], _time(name, value, rules, warnings))
-    query.limit = min(query.limit, rules.max_page_size)
+            asked[_TIME_FILTERS[name]] = _time(name, value, rules, warnings)
+    asked["limit"] = min(asked["limit"], rules.max_page_size)
     if types:
         named = [_type(value, rules, types_in_log, warnings) for value in types]
-        query.types = frozenset(name for name in named if name)
-    return query
+        asked["types"] = frozenset(name for name in named if name)
+    return StreamQuery(**asked)
 
 
 def _number(name: str, text: str, least: int) -> int:

@@ -1,10 +1,11 @@
-"""What the company holds. Actions return these, and take them back to name their subject."""
+"""What the company holds. Actions return these, and take them back to say which one is meant."""
 
 from datetime import date, datetime
 from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
+from mockserver.core.instants import to_datetime
 from mockserver.core.store import Row
 from mockserver.people_first.reference import AbsenceType, CardValue, Pattern
 from mockserver.people_first.timelines import Timeline
@@ -147,6 +148,10 @@ class Absence(Row, frozen=True):
     expected_end_date: date | None
     sickness_reason: str | None
     state: Approval = "AwaitingApproval"
+
+    @property
+    def time_of_booking(self) -> datetime:
+        return to_datetime(self.booked_at)
 
 
 class BankAccount(Row, frozen=True):

@@ -1,1 +1,1 @@
-"""One tenant: its settings, clock, tokens, faults, webhooks, journal and saved state."""
+"""One sandbox: its data, the transaction around every use of it, and the API that tests call."""

@@ -6,66 +6,66 @@ from mockserver.core.errors import counted
 from mockserver.core.instants import SECOND, format_instant
 from mockserver.people_first.events import Event
 from mockserver.sandbox.journal import Poll, Request
-from mockserver.sandbox.tenant import Tenant
+from mockserver.sandbox.state import SandboxState
 
 _EVENTS_TOLD = 200
 # Requests this close together are taken for the pages of one poll.
 _ONE_POLL = 5 * SECOND
 
 
-def unfetched(tenant: Tenant, event_types: Collection[str] = ()) -> list[int]:
+def unfetched(state: SandboxState, event_types: Collection[str] = ()) -> list[int]:
     """Positions of the visible events that no whole page has carried."""
-    log = tenant.log
+    log = state.log
     missed = (position for position, fetched in enumerate(log.fetched) if not fetched)
     return [
         position for position in missed if not event_types or log.types[position] in event_types
     ]
 
 
-def report(tenant: Tenant, positions: Sequence[int]) -> str:
-    lines = [f"{len(positions):,} of {counted(len(tenant.log.bodies), 'event')} never fetched:"]
+def report(state: SandboxState, positions: Sequence[int]) -> str:
+    lines = [f"{len(positions):,} of {counted(len(state.log.bodies), 'event')} never fetched:"]
     for position in positions[:_EVENTS_TOLD]:
-        first, *rest = explain(tenant, position)
+        first, *rest = explain(state, position)
         lines += [f"  {first}", *(f"    {line}" for line in rest)]
     if len(positions) > _EVENTS_TOLD:
         lines.append(f"  ... and {len(positions) - _EVENTS_TOLD:,} more.")
     return "\n".join(lines)
 
 
-def introduce(tenant: Tenant, event: Event) -> str:
-    created, received = (_short(tenant, instant) for instant in (event.created, event.received))
+def introduce(state: SandboxState, event: Event) -> str:
+    created, received = (_short(state, instant) for instant in (event.created, event.received))
     return f"{event.type} {event.id} was created at {created} and received at {received}."
 
 
-def explain(tenant: Tenant, position: int) -> list[str]:
-    event = tenant.log.event_at(position)
-    return [introduce(tenant, event), *_causes(tenant, event, position)]
+def explain(state: SandboxState, position: int) -> list[str]:
+    event = state.log.event_at(position)
+    return [introduce(state, event), *_causes(state, event, position)]
 
 
-def _causes(tenant: Tenant, event: Event, position: int) -> list[str]:
-    requests = [r for r in tenant.journal.requests if r.api == "people_first"]
+def _causes(state: SandboxState, event: Event, position: int) -> list[str]:
+    requests = [e.request for e in state.journal.entries() if e.request.api == "people_first"]
     later = [
         r for r in requests if (position < r.poll.visible if r.poll else r.at >= event.received)
     ]
     if not later:
         if not requests:
             return ["The stream was never polled."]
-        return [f"Your last poll, at {_short(tenant, requests[-1].at)}, came before that."]
+        return [f"Your last poll, at {_short(state, requests[-1].at)}, came before that."]
     lines = []
     failed = [r for r in later if r.status not in (200, 304)]
     if failed:
         cause = ", ".join(failed[0].faults) or failed[0].hint or ""
         lines.append(
-            f"Your request at {_short(tenant, failed[0].at)} got "
+            f"Your request at {_short(state, failed[0].at)} got "
             f"{failed[0].status or 'no whole answer'} ({cause.rstrip('.')})."
         )
     answered = [(r, r.poll) for r in later if r.poll and r.status in (200, 304)]
     matching = [(r, poll) for r, poll in answered if not _exclusion(poll, event)]
     if matching and not failed:
-        return _paging_story(tenant, matching)
+        return _paging_story(state, matching)
     for request, poll in answered:
         if asked := _exclusion(poll, event):
-            when = _short(tenant, request.at)
+            when = _short(state, request.at)
             lines.append(f"Your poll at {when} asked for {asked}, which leaves it out.")
             return lines + _advice(asked, event, poll, after_failure=bool(failed))
     return [*lines, "No later request fetched the page that holds it."]
@@ -75,12 +75,10 @@ def _exclusion(poll: Poll, event: Event) -> str | None:
     return poll.query.exclusion(event.type, event.created, event.received)
 
 
-def _paging_story(tenant: Tenant, polls: list[tuple[Request, Poll]]) -> list[str]:
+def _paging_story(state: SandboxState, polls: list[tuple[Request, Poll]]) -> list[str]:
     request, first = polls[0]
-    when = _short(tenant, request.at)
-    by_creation = tenant.settings.order == "creation" or "creation_order" in " ".join(
-        request.faults
-    )
+    when = _short(state, request.at)
+    by_creation = state.settings.order == "creation" or "creation_order" in " ".join(request.faults)
     if by_creation and first.query.offset:
         return [
             f"It arrived while you were paging: your request at {when} began after event "
@@ -109,7 +107,7 @@ def _advice(cause: str, event: Event, poll: Poll, *, after_failure: bool) -> lis
     return []
 
 
-def _short(tenant: Tenant, instant: int) -> str:
+def _short(state: SandboxState, instant: int) -> str:
     """Without the date if that is today's."""
     text = format_instant(instant)
-    return text[11:-1] if text[:10] == format_instant(tenant.clock.now)[:10] else text
+    return text[11:-1] if text[:10] == format_instant(state.clock.now)[:10] else text

@@ -1,19 +1,24 @@
-"""The requests that a sandbox has answered. Bounded, and with credentials masked."""
+"""The requests that a sandbox has answered. Bounded, and shown with credentials masked."""
 
-from collections import deque
+import codecs
+import threading
+from collections import Counter, deque
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import parse_qs
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from mockserver.core import limits
 from mockserver.core.documents import decode_json
 from mockserver.core.errors import MockError, printable
 from mockserver.core.instants import format_instant, to_datetime
 from mockserver.people_first.query import StreamQuery
+from mockserver.sandbox.masking import mask_body, mask_header, mask_query
 
 _WARNINGS_KEPT = 500
+_OUTLINES_KEPT = 5000
 
 
 class Poll(Struct, frozen=True, gc=False):
@@ -54,7 +59,7 @@ class Request(Struct, frozen=True, gc=False):
     def json(self) -> Any:
         """The body, or None if it is not JSON."""
         try:
-            return decode_json(self.body)
+            return decode_json(self.body.removeprefix(codecs.BOM_UTF8))
         except MockError:
             return None
 
@@ -69,16 +74,76 @@ class Request(Struct, frozen=True, gc=False):
         return printable(line + (f" ({self.hint})" if self.hint else ""))
 
 
-class Journal:
-    def __init__(self) -> None:
-        self.requests: deque[Request] = deque(maxlen=limits.JOURNAL_ENTRIES)
-        self.count = 0
-        # Each once, and outliving the requests that earned them.
-        self.warnings: dict[str, None] = {}
+class Outline(NamedTuple):
+    """What is still known of a request once the journal has let it go."""
 
-    def record(self, request: Request) -> None:
-        self.count += 1
-        self.requests.append(request)
-        for warning in request.warnings:
-            if len(self.warnings) < _WARNINGS_KEPT:
-                self.warnings[warning] = None
+    method: str
+    # As it was sent, and then with and without its API's base.
+    paths: tuple[str, ...]
+    status: int | None
+
+
+class JournalEntry(NamedTuple):
+    # With its credentials, so that an assertion can compare them. Show only `masked()`.
+    request: Request
+    outline: Outline
+    # Which of "query", "headers" and "json" were too large to keep whole.
+    cut: tuple[str, ...]
+
+    def masked(self) -> Request:
+        request = self.request
+        return replace(
+            request,
+            query_string=mask_query(request.query_string),
+            headers={name: mask_header(name, value) for name, value in request.headers.items()},
+            body=mask_body(request.body),
+        )
+
+
+class Journal:
+    """Has a lock of its own, so that recording never waits for a busy sandbox."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._lock = threading.Lock()
+        self._entries: deque[JournalEntry] = deque()
+        self._forgotten: Counter[Outline | None] = Counter()
+        # Each once, and outliving the requests that earned them.
+        self._warnings: dict[str, None] = {}
+
+    def record(self, entry: JournalEntry) -> None:
+        with self._lock:
+            self.count += 1
+            self._entries.append(entry)
+            if len(self._entries) > limits.JOURNAL_ENTRIES:
+                outline = self._entries.popleft().outline
+                has_room = outline in self._forgotten or len(self._forgotten) < _OUTLINES_KEPT
+                self._forgotten[outline if has_room else None] += 1
+            for warning in entry.request.warnings:
+                if len(self._warnings) < _WARNINGS_KEPT:
+                    self._warnings[warning] = None
+
+    def entries(self) -> list[JournalEntry]:
+        with self._lock:
+            return list(self._entries)
+
+    def forgotten(self) -> dict[Outline | None, int]:
+        """Counts of the requests that it has let go. None counts those with no outline kept."""
+        with self._lock:
+            return dict(self._forgotten)
+
+    def warnings(self) -> list[str]:
+        with self._lock:
+            return list(self._warnings)
+
+    def take_warnings(self) -> list[str]:
+        with self._lock:
+            taken = list(self._warnings)
+            self._warnings.clear()
+            return taken
+
+    def clear(self) -> None:
+        with self._lock:
+            self.count = 0
+            for collection in (self._entries, self._forgotten, self._warnings):
+                collection.clear()

@@ -1,60 +1,60 @@
 """Gives raised events their ids and times, and hands them to the log and the outbox."""
 
-from typing import TYPE_CHECKING
-
 from mockserver.core.dice import Dice, numbered_uuid, scramble
-from mockserver.core.durations import parse_duration
 from mockserver.core.instants import SECOND
-from mockserver.people_first.events import Draft, Event, encode_event
-from mockserver.sandbox.fault_types import EarlyWebhook, ExtraTypes, Lag
+from mockserver.people_first.events import Event, encode_event
+from mockserver.sandbox.state import SandboxState
 from mockserver.sandbox.workforce import MIRRORED_TYPES, mirror
-
-if TYPE_CHECKING:
-    from mockserver.sandbox.tenant import Tenant
 
 _USUAL_LAG = 3 * SECOND
 _ONE_LONG_LAG_IN = 40
 
 
-def publish(tenant: "Tenant", drafts: list[Draft]) -> list[Event]:
-    """Empties `drafts`."""
-    seed = tenant.company.seed
-    now = tenant.clock.now
-    longest = tenant.max_lag
-    natural_lag = longest and _natural_lag(seed, now, longest)
+def publish(state: SandboxState) -> list[Event]:
+    """Turns the company's drafts into events, one for each."""
+    drafts = state.company.drafts
+    seed = state.company.seed
+    now = state.clock.now
+    natural_lag = state.max_lag and _natural_lag(seed, now, state.max_lag)
     events = []
     needs_mirror = False
     for draft in drafts:
-        event_id = numbered_uuid(seed, b"events", tenant.store.next("events"))
+        event_id = numbered_uuid(seed, b"events", state.store.next("events"))
         lag = natural_lag if draft.lag is None else draft.lag
-        data = draft.payload if draft.overrides else draft.data
-        if tenant.faults.table.rows:
-            event = _publish_with_faults(tenant, event_id, draft.type, lag, data)
+        if state.faults.table.rows:
+            event = _publish_with_faults(state, event_id, draft.type, lag, draft.payload)
         else:
-            event = encode_event(event_id, draft.type, now, now + lag, data)
-            tenant.add_event(event)
+            event = encode_event(event_id, draft.type, now, now + lag, draft.payload)
+            add_event(state, event)
         events.append(event)
         needs_mirror = needs_mirror or draft.type in MIRRORED_TYPES
     if needs_mirror:
-        mirror(tenant.company, tenant.account, drafts)
+        mirror(state.company, state.account, drafts)
     drafts.clear()
     return events
 
 
+def add_event(state: SandboxState, event: Event, *, sends_early: bool = False) -> None:
+    state.log.add(event)
+    state.new_events.append(event)
+    if state.outbox.subscriptions.rows:
+        state.outbox.offer(event, sends_early=sends_early)
+
+
 def _publish_with_faults(
-    tenant: "Tenant", event_id: str, event_type: str, lag: int, data: object
+    state: SandboxState, event_id: str, event_type: str, lag: int, data: object
 ) -> Event:
-    faults = [active.fault for active in tenant.faults.for_event(event_type)]
-    lag += sum(parse_duration(f.duration) for f in faults if isinstance(f, Lag | EarlyWebhook))
-    times = tenant.clock.now, tenant.clock.now + lag
-    early = any(isinstance(fault, EarlyWebhook) for fault in faults)
-    event = encode_event(event_id, event_type, *times, data)
-    tenant.add_event(event, early)
+    faults = state.faults.for_event(event_type)
+    created = state.clock.now
+    received = created + lag + sum(fault.extra_lag() for fault in faults)
+    sends_early = any(fault.sends_early for fault in faults)
+    event = encode_event(event_id, event_type, created, received, data)
+    add_event(state, event, sends_early=sends_early)
     dice = Dice("followers", event_id)
     for fault in faults:
-        if isinstance(fault, ExtraTypes):
-            extra = {"schemeId": dice.uuid(), "contribution": {"employee": 5, "employer": 3}}
-            tenant.add_event(encode_event(dice.uuid(), fault.name, *times, extra), early)
+        for name, extra in fault.followers(dice):
+            follower = encode_event(dice.uuid(), name, created, received, extra)
+            add_event(state, follower, sends_early=sends_early)
     return event
 
 

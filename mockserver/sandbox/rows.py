@@ -19,6 +19,8 @@ class Origin(Row, frozen=True):
     reference: ReferenceData
     scenario: dict[str, Any]
     captured: tuple[Event, ...]
+    # What the scenario said of the keys that flags can change, to tell when its file is edited.
+    before_flags: dict[str, Any] | None = None
 
 
 class Configuration(Row, frozen=True):

@@ -1,79 +1,149 @@
-"""Builds a scenario's history."""
+"""Builds a sandbox's state from a scenario."""
 
+import threading
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import msgspec
+from msgspec.structs import replace
 
 from mockserver.core import limits
 from mockserver.core.durations import parse_moment, require_supported
 from mockserver.core.errors import InputError
-from mockserver.core.instants import DAY
+from mockserver.core.instants import DAY, parse_instant
 from mockserver.people_first.actions.jobs import create_job
 from mockserver.people_first.events import Event
 from mockserver.people_first.reference import load_reference_data
-from mockserver.sandbox.host import Host
+from mockserver.sandbox import scheduler
+from mockserver.sandbox.api.webhooks import subscribe
+from mockserver.sandbox.context import ServerContext
+from mockserver.sandbox.publishing import add_event
 from mockserver.sandbox.rows import ONLY, Configuration, Origin, Pace
 from mockserver.sandbox.settings import Settings
-from mockserver.sandbox.tenant import Snapshot, Tenant
+from mockserver.sandbox.state import SandboxState, StateImage
+from mockserver.sandbox.tokens import ROLES, Token, default_token
+from mockserver.sandbox.webhooks.targets import check_target
 from mockserver.scenario import simulation
 from mockserver.scenario.document import Scenario
 from mockserver.scenario.steps import STEP_TASK, run_step
 from mockserver.time_entries.look_up_actions import open_account
 from mockserver.time_entries.writes import ERASE_TASK, erase_if_due
 
+_TEMPLATES_KEPT = 8
+_LARGEST_TEMPLATE = 50_000
+
 # State files hold these names and their arguments: add to them, and never change one.
 TASK_HANDLERS: Mapping[str, Callable[..., None]] = {
     STEP_TASK: run_step,
-    ERASE_TASK: lambda tenant, entry_id: erase_if_due(tenant.account, entry_id),
+    ERASE_TASK: lambda state, entry_id: erase_if_due(state.account, entry_id),
     **simulation.TASK_HANDLERS,
 }
 
 
-def build(
-    name: str, scenario: Scenario, captured: Sequence[Event], now: int, host: Host
-) -> Snapshot:
-    """All that happens before `now`. Steps from `now` on are scheduled, and have not run."""
-    steps = [(parse_moment(step.get("at", "now"), now), step) for step in scenario.steps]
-    history_start = require_supported(now - scenario.days * DAY)
-    start = min([history_start, *(at for at, _ in steps)])
-    if scenario.is_simulated:
-        person_days = scenario.people * (now - start) // DAY
-        limits.enforce("people times days", person_days, limits.PERSON_DAYS)
+class Builder:
+    """Keeps the last few histories as templates, because a test suite asks for one many times."""
 
-    tenant = Tenant(name, host)
-    tenant.is_being_built = True
-    tenant.clock.now = start
+    def __init__(self, context: ServerContext) -> None:
+        self._context = context
+        self._templates: dict[bytes, StateImage] = {}
+        self._lock = threading.Lock()
+
+    def build(
+        self,
+        name: str,
+        scenario: Scenario,
+        captured: Sequence[Event],
+        before_flags: dict[str, Any] | None,
+    ) -> SandboxState:
+        """A whole state that nothing else has seen yet, so a failure leaves no trace."""
+        for webhook in scenario.webhooks:
+            check_target(webhook.url, self._context.allowed_webhook_hosts)
+        wall = scheduler.wall_clock()
+        now = wall if scenario.now is None else parse_instant(scenario.now)
+        state = SandboxState(name)
+        state.load(self._history(name, scenario, captured, now))
+        state.origins.put(replace(state.origin, before_flags=before_flags))
+        state.tokens.table.put(Token(default_token(name), ROLES))
+        for hook in scenario.webhooks:
+            subscribe(state, hook.url, hook.event_types, hook.secret, history=hook.history)
+        if scenario.now is None:
+            scheduler.set_speed(state, 1 if scenario.speed is None else scenario.speed, wall)
+        else:
+            scheduler.set_speed(state, scenario.speed or 0)
+        self._play(state, now)
+        return state
+
+    def _history(
+        self, name: str, scenario: Scenario, captured: Sequence[Event], now: int
+    ) -> StateImage:
+        if scenario.now is None or captured:
+            return self._simulate(name, scenario, captured, now)
+        key = msgspec.json.encode(scenario)
+        template = self._templates.get(key) or self._simulate(name, scenario, (), now)
+        if template.log.size > _LARGEST_TEMPLATE:
+            return template
+        with self._lock:
+            self._templates.pop(key, None)
+            self._templates[key] = template
+            if len(self._templates) > _TEMPLATES_KEPT:
+                del self._templates[next(iter(self._templates))]
+        return template._replace(log=template.log.copy())
+
+    def _simulate(
+        self, name: str, scenario: Scenario, captured: Sequence[Event], now: int
+    ) -> StateImage:
+        """All that happens before `now`. Steps from `now` on are scheduled, and have not run."""
+        steps = [(parse_moment(step.get("at", "now"), now), step) for step in scenario.steps]
+        history_start = require_supported(now - scenario.days * DAY)
+        start = min([history_start, *(at for at, _ in steps)])
+        if scenario.is_simulated:
+            person_days = scenario.people * (now - start) // DAY
+            limits.enforce("people times days", person_days, limits.PERSON_DAYS)
+        state = _first_day(name, scenario, captured, start)
+        simulation.begin(state, scenario, now)
+        for at, step in steps:
+            if at < now:
+                state.clock.schedule(at, STEP_TASK, step)
+        self._play(state, now)
+        for at, step in steps:
+            if at >= now:
+                state.clock.schedule(at, STEP_TASK, step)
+        scheduler.settle(state)
+        return state.image()
+
+    def _play(self, state: SandboxState, until: int) -> None:
+        scheduler.settle(state)
+        for stop in scheduler.day_by_day(state, until, self._context):
+            scheduler.run_until(state, stop, self._context)
+            if errors := scheduler.forget_changes(state):
+                raise InputError(errors[0])
+        scheduler.settle(state)
+        scheduler.forget_changes(state)
+
+
+def _first_day(
+    name: str, scenario: Scenario, captured: Sequence[Event], start: int
+) -> SandboxState:
+    state = SandboxState(name)
+    state.clock.now = start
     reference = load_reference_data(scenario.reference_data)
     document = msgspec.json.decode(msgspec.json.encode(scenario))
-    tenant.origins.put(Origin(ONLY, scenario.seed, reference, document, tuple(captured)))
-    tenant.configurations.put(Configuration(ONLY, Settings().changed(scenario.settings)))
-    tenant.paces.put(Pace(ONLY, 0, start, 0))
-    tenant.configure()
+    state.origins.put(Origin(ONLY, scenario.seed, reference, document, tuple(captured)))
+    state.configurations.put(Configuration(ONLY, Settings().changed(scenario.settings)))
+    state.paces.put(Pace(ONLY, 0, start, 0))
+    state.apply_settings()
     for job in reference.jobs:
         create_job(
-            tenant.company,
+            state.company,
             job.title,
             department=job.department,
             rate_of_pay=job.salary,
             working_pattern=job.pattern,
             clocks_in=job.clocks_in,
         )
-    open_account(tenant.account)
+    open_account(state.account)
     for fault in scenario.faults:
-        tenant.faults.add(fault)
+        state.faults.add(fault)
     for event in captured:
-        tenant.add_event(event)
-    simulation.begin(tenant, scenario, now)
-
-    for at, step in steps:
-        if at < now:
-            tenant.clock.schedule(at, STEP_TASK, step)
-    tenant.commit()
-    tenant.run_until(now)
-    if tenant.errors:
-        raise InputError(tenant.errors[0])
-    for at, step in steps:
-        if at >= now:
-            tenant.clock.schedule(at, STEP_TASK, step)
-    tenant.commit()
-    return tenant.snapshot()
+        add_event(state, event)
+    return state

@@ -15,10 +15,11 @@ from mockserver.core.instants import format_instant, from_datetime, parse_instan
 from mockserver.people_first.events import require_type
 from mockserver.people_first.reference import load_reference_data
 from mockserver.sandbox.api.actions import find_action
-from mockserver.sandbox.fault_types import Fault
+from mockserver.sandbox.faults.kinds import Fault
 from mockserver.sandbox.settings import Settings
 from mockserver.sandbox.webhooks.targets import host_of
 
+NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,62}$"
 STEP_KEYS = ("at", "do", "as")
 # Where the clock stands in pytest and in the checks: a Monday morning.
 FIXED_NOW = "2026-03-02T09:00:00Z"
@@ -50,7 +51,9 @@ class Scenario(Struct, frozen=True, forbid_unknown_fields=True):
         bool | None,
         Meta(description="Whether those people work by themselves: by default, if there are days."),
     ] = None
-    every_event_type: Annotated[bool, Meta(description="Make history hold all 57 types.")] = False
+    every_event_type: Annotated[bool, Meta(description="Make history hold every event type.")] = (
+        False
+    )
     settings: dict[str, Any] = {}
     reference_data: dict[str, Any] = {}
     steps: tuple[dict[str, Any], ...] = ()

@@ -25,15 +25,14 @@ def built_in_names() -> tuple[str, ...]:
 
 
 def is_built_in(name: object) -> bool:
-    return name in built_in_names() or (str(name).startswith(HAZARD_PREFIX) and name in all_names())
+    return name in all_names()
 
 
+@cache
 def all_names() -> tuple[str, ...]:
     """With the hazards of the checks, which are scenarios too."""
-    from mockserver.scenario.hazards import CONSUMER_HAZARDS, WRITER_HAZARDS
-
-    hazards = (HAZARD_PREFIX + name for name in CONSUMER_HAZARDS | WRITER_HAZARDS)
-    return (*built_in_names(), *hazards)
+    hazards = sorted((data_folder("fixtures") / "hazards").glob("*.json"))
+    return (*built_in_names(), *(HAZARD_PREFIX + path.stem for path in hazards))
 
 
 @cache
@@ -41,12 +40,10 @@ def built_in(name: str) -> Scenario:
     if not is_built_in(name):
         raise InputError(_unknown_name("scenario", name))
     if name.startswith(HAZARD_PREFIX):
-        from mockserver.scenario.hazards import hazard_document
-
-        document = hazard_document(name.removeprefix(HAZARD_PREFIX))
+        path = data_folder("fixtures") / "hazards" / f"{name.removeprefix(HAZARD_PREFIX)}.json"
     else:
-        document = _read(data_folder("scenarios") / f"{name}.yaml")
-    return replace(from_document(document, name), scenario=name)
+        path = data_folder("scenarios") / f"{name}.yaml"
+    return replace(from_document(_read(path), name), scenario=name)
 
 
 def from_document(document: Mapping[str, Any], source: str | None = None) -> Scenario:

@@ -8,10 +8,10 @@ import threading
 from typing import Any
 
 import uvicorn
+from starlette.types import ASGIApp
 
 from mockserver.core.errors import InputError
-from mockserver.web.app import App
-from mockserver.web.options import ServerOptions
+from mockserver.server.options import ServerOptions
 
 _ANY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
@@ -21,7 +21,7 @@ class _Config(uvicorn.Config):
         """The process may be a user's test run, whose logging is not ours to set."""
 
 
-class _Server(uvicorn.Server):
+class _Uvicorn(uvicorn.Server):
     def __init__(self, config: uvicorn.Config) -> None:
         super().__init__(config)
         self.settled = threading.Event()
@@ -34,7 +34,7 @@ class _Server(uvicorn.Server):
 class Listener:
     """Binds as it is made, so that a taken port fails before any history is built."""
 
-    def __init__(self, app: App, options: ServerOptions) -> None:
+    def __init__(self, app: ASGIApp, options: ServerOptions) -> None:
         config = _Config(
             app,
             interface="asgi3",
@@ -54,7 +54,7 @@ class Listener:
             config.load()
         except (ssl.SSLError, OSError) as error:
             raise InputError(f"--ssl-certfile and --ssl-keyfile cannot be used: {error}.") from None
-        self._server = _Server(config)
+        self._server = _Uvicorn(config)
         self._socket = _bind(options.host, options.port)
         self._thread = threading.Thread(target=self._run, name="mockserver", daemon=True)
         address, port = self._socket.getsockname()[:2]

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from mockserver.core.errors import MockError
 from mockserver.core.instants import format_instant
 from mockserver.people_first.company import Company
+from mockserver.sandbox.actions import perform
 from mockserver.sandbox.api.actions import all_actions
-from mockserver.sandbox.api.sandbox import tenant_of
-from mockserver.sandbox.performing import perform
+from mockserver.sandbox.api.sandbox import live_of
 from mockserver.scenario.document import FIXED_NOW, Scenario, ScenarioOptions
-from mockserver.scenario.registry import offline_sandbox
+from mockserver.server.registry import offline_sandbox
 from mockserver.strategies import values
 
 _PAUSES = st.sampled_from(["1m", "0s", "8h", "1d", "9d"])
@@ -39,24 +39,24 @@ _ARGUMENTS: dict[str, st.SearchStrategy[Any]] = {
 def histories(draw: st.DrawFn, max_steps: int = 25) -> ScenarioOptions:
     """Scenarios whose steps can all happen: `with server.sandbox(**history) as sandbox:`."""
     sandbox = offline_sandbox(Scenario(now=FIXED_NOW))
-    tenant = tenant_of(sandbox)
+    state = live_of(sandbox).state
     steps = list[dict[str, Any]]()
 
     def attempt(name: str, arguments: dict[str, Any]) -> None:
         with suppress(MockError):
-            perform(tenant, all_actions()[name], (), arguments)
-            steps.append({"at": format_instant(tenant.clock.now), "do": name, **arguments})
+            perform(live_of(sandbox), all_actions()[name], (), arguments)
+            steps.append({"at": format_instant(state.clock.now), "do": name, **arguments})
 
     attempt("hire", {"start_date": "-90d"})
     for name, arguments, who, pause in draw(st.lists(_moves(), max_size=max_steps - 1)):
         sandbox.clock.advance(pause)
-        everyone = tenant.company.roll["everyone"]
+        everyone = state.company.roll["everyone"]
         if name != "hire" and everyone:
             arguments = {"person": everyone[who % len(everyone)].personal_reference, **arguments}
         attempt(name, arguments)
     # By then every event has been received.
     sandbox.clock.advance("2m")
-    return ScenarioOptions(seed=sandbox.seed, now=format_instant(tenant.clock.now), steps=steps)
+    return ScenarioOptions(seed=sandbox.seed, now=format_instant(state.clock.now), steps=steps)
 
 
 def _moves() -> st.SearchStrategy[tuple[str, dict[str, Any], int, str]]:

@@ -9,7 +9,7 @@ import msgspec
 from mockserver.checks.provider import entries, stream, writing
 from mockserver.checks.provider.client import BrokenPromiseError, Client
 from mockserver.checks.provider.findings import Seen
-from mockserver.checks.results import OnResult, Report, Result, ResultStatus, choose, command_line
+from mockserver.checks.report import OnResult, Report, Result, ResultStatus, choose, command_line
 from mockserver.core.durations import Duration, parse_duration
 from mockserver.core.instants import SECOND
 

@@ -22,9 +22,10 @@ from mockserver.people_first.actions.shared import ReceiptLag
 from mockserver.people_first.emit import emit
 from mockserver.people_first.events import Event, require_type
 from mockserver.people_first.records import Job, Person, PersonRef
+from mockserver.sandbox.actions import perform
+from mockserver.sandbox.api.part import Part, detached
 from mockserver.sandbox.faults.plan import add_fault, clear_faults
-from mockserver.sandbox.performing import perform
-from mockserver.sandbox.tenant import Tenant
+from mockserver.sandbox.transaction import transaction
 from mockserver.time_entries import entry_actions, look_up_actions
 from mockserver.time_entries.entry_actions import Ref
 from mockserver.time_entries.records import TimeEntry
@@ -33,19 +34,12 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 
-class Part:
-    """One face of a sandbox. Safe to call from any thread."""
-
-    def __init__(self, tenant: Tenant) -> None:
-        self._tenant = tenant
-
-
 def _method(function: Callable[Concatenate[Any, P], R]) -> Callable[Concatenate[Any, P], R]:
     @wraps(function)
     def method(self: Part, /, *positional: P.args, **named: P.kwargs) -> R:
         __tracebackhide__ = True
-        result: R = perform(self._tenant, action_of(function), positional, named).result
-        return result
+        result: R = perform(self._live, action_of(function), positional, named).result
+        return detached(result)
 
     return method
 
@@ -107,22 +101,22 @@ class PeopleFirst(Part):
     ) -> Event:
         """Raise one event by name, through its real action. `fields` add to `event_data`."""
         named = {"event_data": (event_data or {}) | fields, "lag": lag}
-        event: Event = perform(self._tenant, action_of(emit), (event_type, person), named).result
+        event: Event = perform(self._live, action_of(emit), (event_type, person), named).result
         return event
 
     def events(self, *event_types: str) -> list[Event]:
         """The truth in order of receipt, with the events that are not yet visible at the end."""
-        wanted = {require_type(name) for name in event_types}
-        with self._tenant.step():
-            return [event for event in self._tenant.log if not wanted or event.type in wanted]
+        types = {require_type(name) for name in event_types}
+        with transaction(self._live) as state:
+            return [event for event in state.log if not types or event.type in types]
 
     def people(self) -> list[Person]:
-        with self._tenant.step():
-            return list(self._tenant.company.roll["everyone"])
+        with transaction(self._live) as state:
+            return list(map(detached, state.company.roll["everyone"]))
 
     def jobs(self) -> list[Job]:
-        with self._tenant.step():
-            return list(self._tenant.company.jobs)
+        with transaction(self._live) as state:
+            return list(state.company.jobs)
 
 
 class TimeEntries(Part):
@@ -144,13 +138,13 @@ class TimeEntries(Part):
 
     def entries(self) -> list[TimeEntry]:
         """Every entry that has not been erased: deleted, archived and trashed ones too."""
-        with self._tenant.step():
-            return list(self._tenant.account.entries)
+        with transaction(self._live) as state:
+            return list(state.account.entries)
 
     def person_id(self, person: Ref) -> int:
         """The id by which this API knows one of the workforce."""
-        with self._tenant.step():
-            account = self._tenant.account
+        with transaction(self._live) as state:
+            account = state.account
             return account.find("person", account.people, person).id
 
 

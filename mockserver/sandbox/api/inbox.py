@@ -1,13 +1,17 @@
 """A webhook receiver for tests, which collects and verifies."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
+from weakref import WeakKeyDictionary
 
 import msgspec
 
 from mockserver.people_first.events import require_type
 from mockserver.people_first.signing import verify_signature
-from mockserver.sandbox.api.sandbox import Sandbox
+from mockserver.sandbox.api.sandbox import Sandbox, live_of
+from mockserver.sandbox.state import SandboxState
+
+_Post: TypeAlias = tuple[bytes, str, bool]
 
 
 class Received(NamedTuple):
@@ -21,22 +25,27 @@ class Received(NamedTuple):
 class WebhookInbox:
     """Reading it first waits for the deliveries that are due, so a test never sleeps.
 
-    It answers `status`, or 401 if the signature is not under `secret`.
+    It answers `status`, or 401 if the signature is not under `secret`. A reset of its sandbox
+    empties it, and leaves it subscribed.
     """
 
     def __init__(self, sandbox: Sandbox) -> None:
         self.status = 204
         self.secret = sandbox.webhook_secret
         self._sandbox = sandbox
-        self._all: list[Received] = []
-        self.subscription = sandbox.webhooks.subscribe(self._receive)
+        self._live = live_of(sandbox)
+        self._posts: WeakKeyDictionary[SandboxState, list[_Post]] = WeakKeyDictionary()
+        with self._live.lock:
+            self.subscription = sandbox.webhooks.subscribe(self._receive)
+            self._live.receivers[self.subscription.id].survives_reset = True
 
     def received(self, *event_types: str) -> list[Received]:
         """The deliveries with a good signature, in order of arrival."""
-        wanted = {require_type(name) for name in event_types}
-        return [r for r in self._flushed() if r.verified and (not wanted or r.event_type in wanted)]
+        types = {require_type(name) for name in event_types}
+        return [r for r in self._flushed() if r.verified and (not types or r.event_type in types)]
 
     def rejected(self) -> list[Received]:
+        """The deliveries whose signature did not verify."""
         return [received for received in self._flushed() if not received.verified]
 
     def __iter__(self) -> Iterator[Received]:
@@ -47,16 +56,19 @@ class WebhookInbox:
 
     def _flushed(self) -> list[Received]:
         self._sandbox.webhooks.flush()
-        return list(self._all)
+        received = []
+        for body, signature, verified in self._posts.get(self._live.state, ()):
+            event = msgspec.json.decode(body)
+            data = event["EventData"]
+            received.append(Received(event["EventType"], data, body, signature, verified))
+        return received
 
     def _receive(self, environ: dict[str, Any], respond: Callable[..., Any]) -> Iterable[bytes]:
-        settings = self._sandbox.settings
+        state = self._live.state
         body = environ["wsgi.input"].read()
-        signature = environ.get(f"HTTP_{settings.signature_header.upper().replace('-', '_')}", "")
-        verified = verify_signature(body, signature, self.secret, **settings.signing)
-        event = msgspec.json.decode(body)
-        self._all.append(
-            Received(event["EventType"], event["EventData"], body, signature, verified)
-        )
+        header = state.settings.signature_header.upper().replace("-", "_")
+        signature = environ.get(f"HTTP_{header}", "")
+        verified = verify_signature(body, signature, self.secret, **state.settings.signing)
+        self._posts.setdefault(state, []).append((body, signature, verified))
         respond(f"{self.status if verified else 401} ", [])
         return []

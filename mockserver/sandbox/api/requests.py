@@ -1,52 +1,44 @@
 """The journal as a test sees it, with assertions that name what differs."""
 
-from collections.abc import Iterator, Mapping
-from fnmatch import fnmatchcase
-from typing import Any, TypedDict, Unpack
+from collections.abc import Iterator
+from typing import Unpack
 
-from mockserver.core.errors import InputError, counted, unknown
-from mockserver.sandbox.api.actions import Part
-from mockserver.sandbox.journal import Journal, Request
+from mockserver.core import limits
+from mockserver.core.errors import counted
+from mockserver.sandbox.api.part import Part
+from mockserver.sandbox.journal import Request
+from mockserver.sandbox.request_patterns import Expected, RequestPattern
 
-
-class Expected(TypedDict, total=False):
-    """Only the keys that are given are compared, here and inside each mapping."""
-
-    query: Mapping[str, Any]
-    headers: Mapping[str, str]
-    json: Mapping[str, Any]
-    status: int
+_MATCHES_SHOWN = 5
 
 
 class Requests(Part):
+    """Each request comes as a copy, with its credentials masked."""
+
     def __iter__(self) -> Iterator[Request]:
-        with self._tenant.lock:
-            return iter(list(self._tenant.journal.requests))
+        return (entry.masked() for entry in self._live.state.journal.entries())
 
     def __len__(self) -> int:
-        return len(self._tenant.journal.requests)
+        return len(self._live.state.journal.entries())
 
     def __getitem__(self, position: int) -> Request:
-        with self._tenant.lock:
-            return self._tenant.journal.requests[position]
+        return self._live.state.journal.entries()[position].masked()
 
     @property
     def warnings(self) -> list[str]:
-        with self._tenant.lock:
-            return list(self._tenant.journal.warnings)
+        """Each fidelity warning once."""
+        return self._live.state.journal.warnings()
 
     def clear(self) -> None:
-        with self._tenant.lock:
-            self._tenant.journal = Journal()
+        self._live.state.journal.clear()
 
     def matching(
         self, method: str | None = None, path: str | None = None, **expected: Unpack[Expected]
     ) -> list[Request]:
-        """`path` may hold the wildcard `*`."""
-        for key in expected:
-            if key not in Expected.__annotations__:
-                raise InputError(unknown("argument", key, Expected.__annotations__))
-        return [r for r in self if not _differences(r, method, path, expected)]
+        """`path` may hold the wildcard `*`, and may leave out `/api/v1` or `/v1`."""
+        pattern = RequestPattern(method, path, expected)
+        entries = self._live.state.journal.entries()
+        return [entry.masked() for entry in entries if not pattern.differences(entry)]
 
     def assert_made(
         self,
@@ -58,19 +50,28 @@ class Requests(Part):
     ) -> None:
         """At least one request matches, or exactly `times` of them."""
         __tracebackhide__ = True
-        found = self.matching(method, path, **expected)
-        if len(found) == times or (found and times is None):
+        pattern = RequestPattern(method, path, expected)
+        journal = self._live.state.journal
+        compared = [(pattern.differences(entry), entry) for entry in journal.entries()]
+        found = [entry for differences, entry in compared if not differences]
+        count, unknown = pattern.count_among_forgotten(journal.forgotten())
+        count += len(found)
+        unknown += sum(pattern.may_match(entry, differences) for differences, entry in compared)
+        if (count and times is None) or (count == times and not unknown):
             return
-        wanted = " ".join(
-            filter(None, [method, path, *(f"{k}={v!r}" for k, v in expected.items())])
-        )
         number = "a request" if times is None else counted(times, "request")
-        lines = [f"Expected {number} like {wanted or 'anything'}, and {len(found)} matched."]
-        if found:
-            lines += [f"  {request}" for request in found[-5:]]
-        elif others := [(_differences(r, method, path, expected), r) for r in self]:
-            differences, nearest = min(reversed(others), key=lambda pair: _distance(pair[0]))
-            lines += [f"The nearest was {nearest}", *(f"  {line}" for line in differences)]
+        lines = [f"Expected {number} like {pattern}, and {count} matched."]
+        if unknown:
+            lines.append(
+                f"The journal cannot tell whether {unknown:,} more did: it keeps the last "
+                f"{limits.JOURNAL_ENTRIES:,} requests, and {limits.JOURNAL_BODY_BYTES:,} bytes of "
+                "a body. Assert on method, path and status alone, or clear() it along the way."
+            )
+        if count:
+            lines += [f"  {entry.masked()}" for entry in found[-_MATCHES_SHOWN:]]
+        elif compared:
+            differences, nearest = min(reversed(compared), key=lambda pair: _distance(pair[0]))
+            lines += [f"The nearest was {nearest.masked()}", *(f"  {d}" for d in differences)]
         else:
             lines.append("No request has reached this sandbox.")
         raise AssertionError("\n".join(lines))
@@ -78,6 +79,7 @@ class Requests(Part):
     def assert_not_made(
         self, method: str | None = None, path: str | None = None, **expected: Unpack[Expected]
     ) -> None:
+        """No request matches."""
         __tracebackhide__ = True
         self.assert_made(method, path, times=0, **expected)
 
@@ -85,38 +87,3 @@ class Requests(Part):
 def _distance(differences: list[str]) -> int:
     """The right route with wrong fields is nearer than another route."""
     return sum(10 if line.startswith(("method", "path")) else 1 for line in differences)
-
-
-def _differences(
-    request: Request, method: str | None, path: str | None, expected: Expected
-) -> list[str]:
-    found = []
-    if method and method.upper() != request.method:
-        found.append(f"method: expected {method.upper()}, got {request.method}")
-    if path and not fnmatchcase(request.path, path):
-        found.append(f"path: expected {path!r}, got {request.path!r}")
-    if expected.get("status", request.status) != request.status:
-        found.append(f"status: expected {expected['status']}, got {request.status}")
-    if query := expected.get("query"):
-        sent = {name: v[0] if len(v) == 1 else v for name, v in request.query.items()}
-        found += _compare("query", {name: _as_sent(v) for name, v in query.items()}, sent)
-    headers = {name.lower(): value for name, value in expected.get("headers", {}).items()}
-    found += _compare("headers", headers, request.headers)
-    return found + (_compare("json", expected["json"], request.json) if "json" in expected else [])
-
-
-def _as_sent(value: Any) -> str | list[str]:
-    texts = [str(item) for item in value] if isinstance(value, list | tuple) else [str(value)]
-    return texts[0] if len(texts) == 1 else texts
-
-
-def _compare(place: str, expected: Any, actual: Any) -> list[str]:
-    if not (isinstance(expected, Mapping) and isinstance(actual, Mapping)):
-        return [] if expected == actual else [f"{place}: expected {expected!r}, got {actual!r}"]
-    found = []
-    for key, value in expected.items():
-        if key in actual:
-            found += _compare(f"{place}.{key}", value, actual[key])
-        else:
-            found.append(f"{place}.{key}: expected {value!r}, got nothing")
-    return found

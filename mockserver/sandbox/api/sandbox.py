@@ -1,19 +1,23 @@
 """A sandbox as Python sees it."""
 
+import warnings
 from collections.abc import Callable
-from types import TracebackType
 from typing import Any, Self
 
+from mockserver.core.errors import FidelityWarning, counted
 from mockserver.people_first.events import require_type
 from mockserver.sandbox import audit
 from mockserver.sandbox.api.actions import PeopleFirst, TimeEntries
-from mockserver.sandbox.api.controls import Clock, Faults, Tokens
+from mockserver.sandbox.api.clock import Clock
+from mockserver.sandbox.api.faults import Faults
 from mockserver.sandbox.api.requests import Requests
+from mockserver.sandbox.api.tokens import Tokens
 from mockserver.sandbox.api.webhooks import Webhooks
+from mockserver.sandbox.live import LiveSandbox
 from mockserver.sandbox.rows import ONLY, Configuration
 from mockserver.sandbox.settings import Settings
-from mockserver.sandbox.tenant import Tenant
 from mockserver.sandbox.tokens import default_secret, default_token
+from mockserver.sandbox.transaction import transaction
 
 
 class Sandbox:
@@ -23,29 +27,32 @@ class Sandbox:
     """
 
     def __init__(
-        self, tenant: Tenant, reset: Callable[[Tenant], None], delete: Callable[[Tenant], None]
+        self,
+        live: LiveSandbox,
+        reset: Callable[[LiveSandbox], None],
+        delete: Callable[[LiveSandbox], None],
     ) -> None:
-        self._tenant = tenant
+        self._live = live
         self._reset = reset
         self._delete = delete
-        self.name = tenant.name
-        self.token = default_token(tenant.name)
-        self.webhook_secret = default_secret(tenant.name)
-        self.clock = Clock(tenant)
-        self.people_first = PeopleFirst(tenant)
-        self.time_entries = TimeEntries(tenant)
-        self.webhooks = Webhooks(tenant)
-        self.faults = Faults(tenant)
-        self.tokens = Tokens(tenant)
-        self.requests = Requests(tenant)
+        self.name = live.name
+        self.token = default_token(live.name)
+        self.webhook_secret = default_secret(live.name)
+        self.clock = Clock(live)
+        self.people_first = PeopleFirst(live)
+        self.time_entries = TimeEntries(live)
+        self.webhooks = Webhooks(live)
+        self.faults = Faults(live)
+        self.tokens = Tokens(live)
+        self.requests = Requests(live)
 
     @property
     def url(self) -> str:
-        return self._tenant.host.url
+        return self._live.context.url
 
     @property
     def seed(self) -> int:
-        return self._tenant.origin.seed
+        return self._live.state.origin.seed
 
     @property
     def headers(self) -> dict[str, str]:
@@ -59,64 +66,74 @@ class Sandbox:
     @property
     def env(self) -> dict[str, str]:
         """The variables that point an integration at this sandbox."""
-        control_token = self._tenant.host.control_token
-        return {
-            "PEOPLE_FIRST_URL": self.url,
-            "PEOPLE_FIRST_TENANT": self.name,
-            "PEOPLE_FIRST_TOKEN": self.token,
-            "PEOPLE_FIRST_WEBHOOK_SECRET": self.webhook_secret,
-            "TIME_ENTRIES_URL": f"{self.url}/v1",
-            "TIME_ENTRIES_ACCOUNT": self.name,
-            "TIME_ENTRIES_TOKEN": self.token,
-            "MOCKSERVER_URL": self.url,
-            **({"MOCKSERVER_CONTROL_TOKEN": control_token} if control_token else {}),
-        }
+        control_token = self._live.context.control_token
+        control = {"MOCKSERVER_CONTROL_TOKEN": control_token} if control_token else {}
+        return variables_for(self, self.url) | control
 
     @property
     def settings(self) -> Settings:
-        return self._tenant.settings
+        return self._live.state.settings
 
     @property
     def errors(self) -> list[str]:
         """The latest errors inside the server, and scenario steps that were refused."""
-        return list(self._tenant.errors)
+        return list(self._live.errors)
 
     def configure(self, /, **settings: Any) -> Settings:
         """Change some settings."""
-        with self._tenant.step():
-            self._tenant.configurations.put(Configuration(ONLY, self.settings.changed(settings)))
-            self._tenant.configure()
-            return self.settings
+        with transaction(self._live) as state:
+            state.configurations.put(Configuration(ONLY, state.settings.changed(settings)))
+            state.apply_settings()
+            return state.settings
 
     def reset(self) -> None:
         """Go back to the scenario. Pending deliveries, delays and hangs are cancelled."""
-        self._reset(self._tenant)
+        self._reset(self._live)
 
     def delete(self) -> None:
-        self._delete(self._tenant)
+        self._delete(self._live)
 
     def assert_all_events_fetched(self, *event_types: str) -> None:
         """Every visible event, or every one of these types, has been served in a whole page."""
         __tracebackhide__ = True
-        wanted = {require_type(name) for name in event_types}
-        with self._tenant.step():
-            missed = audit.unfetched(self._tenant, wanted)
-            story = audit.report(self._tenant, missed)
+        types = {require_type(name) for name in event_types}
+        with transaction(self._live) as state:
+            if missed := audit.unfetched(state, types):
+                story = audit.report(state, missed)
+            visible_types = set(state.log.by_type)
+            hidden = sum(not types or event.type in types for event in state.log.in_flight())
         if missed:
             raise AssertionError(story)
+        if not (visible_types & types if types else visible_types):
+            text = "assert_all_events_fetched observed nothing, because no such event is visible."
+            if hidden:
+                text += f" Advance the clock to the {counted(hidden, 'event')} still in flight."
+            warnings.warn(text, FidelityWarning, stacklevel=2)
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
-    ) -> None:
+    def __exit__(self, *details: object) -> None:
         self.delete()
 
     def __repr__(self) -> str:
         return f"<Sandbox {self.name} at {self.url}>"
 
 
-def tenant_of(sandbox: Sandbox) -> Tenant:
+def live_of(sandbox: Sandbox) -> LiveSandbox:
     """For the layers above, which need more than a test does."""
-    return sandbox._tenant
+    return sandbox._live
+
+
+def variables_for(sandbox: Sandbox, url: str) -> dict[str, str]:
+    """For a caller who reaches the server at `url`."""
+    return {
+        "PEOPLE_FIRST_URL": url,
+        "PEOPLE_FIRST_TENANT": sandbox.name,
+        "PEOPLE_FIRST_TOKEN": sandbox.token,
+        "PEOPLE_FIRST_WEBHOOK_SECRET": sandbox.webhook_secret,
+        "TIME_ENTRIES_URL": f"{url}/v1",
+        "TIME_ENTRIES_ACCOUNT": sandbox.name,
+        "TIME_ENTRIES_TOKEN": sandbox.token,
+        "MOCKSERVER_URL": url,
+    }

@@ -1,27 +1,24 @@
 """A sandbox's webhooks, as a test sees them."""
 
-import base64
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
-from msgspec.structs import replace
-
-from mockserver.core.dice import Dice
-from mockserver.core.durations import Duration, parse_duration
-from mockserver.core.errors import InputError, NotFoundError
-from mockserver.core.instants import SECOND
-from mockserver.people_first.events import require_type
-from mockserver.people_first.signing import decode_secret
-from mockserver.sandbox.api.actions import Part
+from mockserver.core.durations import Duration, parse_seconds
+from mockserver.core.errors import InputError, NotFoundError, SaveError, quote
+from mockserver.sandbox.api.part import Part
+from mockserver.sandbox.state import SandboxState
 from mockserver.sandbox.tokens import default_secret
+from mockserver.sandbox.transaction import transaction
+from mockserver.sandbox.webhooks.apps import App, AppReceiver, app_url
 from mockserver.sandbox.webhooks.outbox import Delivery, Subscription
 from mockserver.sandbox.webhooks.targets import check_target
+
+_LONGEST_FLUSH_SECONDS = 86_400
 
 
 class Webhooks(Part):
     def subscribe(
         self,
-        target: str | Callable[..., Any],
+        target: str | App,
         *,
         event_types: Sequence[str] | None = None,
         secret: str | None = None,
@@ -32,73 +29,84 @@ class Webhooks(Part):
 
         Events that the stream has received already are sent only with `history`.
         """
-        tenant = self._tenant
+        live = self._live
         if isinstance(target, str):
-            check_target(target, tenant.host.allowed_webhook_hosts)
-        names = [event_types] if isinstance(event_types, str) else event_types
-        if names is not None and not names:
-            raise InputError("event_types is empty; leave it out to get every type.")
-        wanted = None if names is None else tuple(require_type(name) for name in names)
-        key = default_secret(tenant.name) if secret is None else secret
-        decode_secret(key, tenant.settings.signature_key_encoding)
-        tenant.host.start_courier()
-        with tenant.step():
-            url = target if isinstance(target, str) else f"app:/{path.lstrip('/')}"
-            backlog = tenant.log if history else tenant.log.in_flight()
-            subscription = tenant.outbox.subscribe(url, key, wanted, backlog)
+            check_target(target, live.context.allowed_webhook_hosts)
+        elif not callable(target):
+            raise InputError(f"a webhook goes to a URL as text or to an app, not {quote(target)}.")
+        url = target if isinstance(target, str) else app_url(path)
+        # The lock keeps the first delivery waiting until the app is in place.
+        with live.lock:
+            with transaction(live) as state:
+                subscription = subscribe(state, url, event_types, secret, history=history)
             if not isinstance(target, str):
-                tenant.apps[subscription.id] = target
-            return subscription
+                live.receivers[subscription.id] = AppReceiver(target, live.context.app_host)
+        return subscription
 
     def unsubscribe(self, subscription: Subscription | int) -> None:
-        """Its pending deliveries are cancelled."""
-        with self._tenant.step():
-            self._tenant.outbox.unsubscribe(self._find(subscription))
-            self._tenant.progressed.notify_all()
+        """End a subscription, and cancel its pending deliveries."""
+        with transaction(self._live) as state:
+            state.outbox.unsubscribe(_find(state, subscription))
+            self._live.deliveries_changed.notify_all()
 
     def rotate_secret(self, subscription: Subscription | int, secret: str | None = None) -> str:
         """Sign with a new secret from now on, retries included. Returns that secret."""
-        with self._tenant.step():
-            current = self._find(subscription)
-            encoding = self._tenant.settings.signature_key_encoding
-            if secret is None:
-                key = Dice("rotated", current.id, current.secret).uuid().encode()
-                secret = key.hex() if encoding == "hex" else base64.b64encode(key).decode()
-            decode_secret(secret, encoding)
-            return self._tenant.outbox.subscriptions.put(replace(current, secret=secret)).secret
+        with transaction(self._live) as state:
+            return state.outbox.rotate_secret(_find(state, subscription), secret)
 
     def deliveries(self) -> list[Delivery]:
-        with self._tenant.step():
-            return list(self._tenant.outbox.deliveries)
+        """The delivery log, with each attempt."""
+        with transaction(self._live) as state:
+            return list(state.outbox.deliveries)
 
     def resend(self, delivery: Delivery | int) -> Delivery:
         """Send the same bytes again now, as a new delivery."""
         delivery_id = delivery if isinstance(delivery, int) else delivery.id
-        with self._tenant.step():
-            original = self._tenant.outbox.deliveries.get(delivery_id)
+        with transaction(self._live) as state:
+            original = state.outbox.deliveries.get(delivery_id)
             if original is None:
                 raise NotFoundError(f"there is no delivery with the id {delivery_id}.")
-            self._find(original.subscription_id)
-            return self._tenant.outbox.resend(original)
+            _find(state, original.subscription_id)
+            return state.outbox.resend(original)
 
     def flush(self, timeout: Duration = "60s") -> None:
         """Wait until every delivery that is due has been attempted. The clock does not move."""
-        tenant = self._tenant
-        seconds = parse_duration(timeout) / SECOND
-        with tenant.lock:
-            with tenant.step():
-                epoch = tenant.epoch
-            if not tenant.progressed.wait_for(
-                lambda: tenant.epoch != epoch or not tenant.outbox.has_due(), min(seconds, 86_400)
-            ):
+        live = self._live
+        seconds = min(parse_seconds(timeout), _LONGEST_FLUSH_SECONDS)
+
+        def is_done() -> bool:
+            if not live.still_holds(state) or not state.outbox.has_due():
+                return True
+            if live.delivery_save_error:
+                raise SaveError(str(live.delivery_save_error))
+            return False
+
+        with live.lock:
+            with transaction(live) as state:
+                live.delivery_save_error = None  # There may be room again by now.
+            if not live.deliveries_changed.wait_for(is_done, seconds):
                 raise TimeoutError(f"webhooks were still being delivered after {seconds:g} s.")
 
     def __iter__(self) -> Iterator[Subscription]:
-        with self._tenant.step():
-            return iter(self._tenant.outbox.subscriptions)
+        with transaction(self._live) as state:
+            return iter(state.outbox.subscriptions)
 
-    def _find(self, ref: Subscription | int) -> Subscription:
-        number = ref if isinstance(ref, int) else ref.id
-        if subscription := self._tenant.outbox.subscriptions.get(number):
-            return subscription
-        raise NotFoundError(f"there is no webhook with the id {number}.")
+
+def subscribe(
+    state: SandboxState,
+    url: str,
+    event_types: Sequence[str] | None,
+    secret: str | None,
+    *,
+    history: bool,
+) -> Subscription:
+    secret = default_secret(state.name) if secret is None else secret
+    backlog = state.log if history else state.log.in_flight()
+    return state.outbox.subscribe(url, secret, event_types, backlog)
+
+
+def _find(state: SandboxState, ref: Subscription | int) -> Subscription:
+    number = ref if isinstance(ref, int) else ref.id
+    if subscription := state.outbox.subscriptions.get(number):
+        return subscription
+    raise NotFoundError(f"there is no webhook with the id {number}.")

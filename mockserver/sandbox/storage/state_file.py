@@ -10,12 +10,11 @@ from zlib import crc32
 
 import msgspec
 
-from mockserver.core.errors import InputError
+from mockserver.core.errors import InputError, SaveError
 from mockserver.core.store import Contents, RowId
 from mockserver.people_first.events import Event
 from mockserver.people_first.log import EventLog
-from mockserver.sandbox.host import Host
-from mockserver.sandbox.tenant import Snapshot, Tenant
+from mockserver.sandbox.state import SandboxState, StateImage
 
 FORMAT = 1
 
@@ -37,20 +36,28 @@ COMMIT;
 
 
 class StateFile:
-    def __init__(self, path: Path, host: Host, accept: Callable[[list[Tenant]], None]) -> None:
-        """Locks the file and reads `tenants`. If it or `accept` refuses, nothing is written."""
+    def __init__(self, path: Path, warn: Callable[[str], None]) -> None:
+        self.path = path
+        self.last_save_failed = False
+        self._warn = warn
         self._lock = threading.Lock()
-        address = path.absolute().as_uri()
+
+    def open(self, accept: Callable[[list[SandboxState]], None]) -> list[SandboxState]:
+        """Locks the file and reads it. If it or `accept` refuses, nothing is written."""
+        path = self.path
         with _refusing(path):
+            address = path.absolute().as_uri()
+            if path.exists() and not path.is_file():
+                raise InputError(f"{path} is not a file, so it cannot hold a saved state.")
             if path.with_name(f"{path.name}-wal").exists():
                 # After a crash, even closing a writable connection would rewrite the file.
                 with closing(_connect(f"{address}?mode=ro")) as read_only:
-                    accept(_read(read_only, path, host))
+                    accept(_read(read_only, path))
             self._database = _connect(address)
             try:
                 self._database.execute("PRAGMA locking_mode = EXCLUSIVE")
-                self.tenants = _read(self._database, path, host)
-                accept(self.tenants)
+                states = _read(self._database, path)
+                accept(states)
                 if not _has_tables(self._database):
                     self._database.executescript(_SCHEMA)
                 # This pair survives a killed process, and cannot be corrupted by a power cut.
@@ -60,36 +67,45 @@ class StateFile:
             except BaseException:
                 self._database.close()
                 raise
+        return states
 
-    def write_whole(self, tenant: Tenant) -> None:
-        tables = tenant.store.tables
-        with self._transaction():
-            self._erase(tenant.name)
-            self._write(tenant, [(n, i) for n in tables for i in tables[n].rows], tenant.log)
-        self._mark_saved(tenant)
+    def write_whole(self, state: SandboxState) -> None:
+        tables = state.store.tables
+        with self._saving():
+            self._erase(state.name)
+            self._write(state, [(n, i) for n in tables for i in tables[n].rows], state.log)
 
-    def write_changes(self, tenant: Tenant) -> None:
-        with self._transaction():
-            self._write(tenant, tenant.store.unsaved or (), tenant.unsaved_events)
-        self._mark_saved(tenant)
+    def write_changes(self, state: SandboxState) -> None:
+        """The passing of time alone needs no saving: the pace gives it."""
+        changed = state.store.changed_rows()
+        if changed or state.new_events:
+            with self._saving():
+                self._write(state, changed, state.new_events)
 
-    def delete(self, tenant: Tenant) -> None:
-        with self._transaction():
-            self._erase(tenant.name)
+    def delete(self, name: str) -> None:
+        with self._saving():
+            self._erase(name)
 
     def close(self) -> None:
         with self._lock:
             self._database.close()
 
     @contextmanager
-    def _transaction(self) -> Iterator[None]:
-        with self._lock, self._database:
-            self._database.execute("BEGIN")
-            yield
-
-    def _mark_saved(self, tenant: Tenant) -> None:
-        tenant.store.unsaved = set()
-        tenant.unsaved_events.clear()
+    def _saving(self) -> Iterator[None]:
+        """SQLite keeps all of the block, or none of it."""
+        try:
+            with self._lock, self._database:
+                self._database.execute("BEGIN")
+                yield
+        except sqlite3.Error as error:
+            self.last_save_failed = True
+            cause = str(error)
+            if "I/O" in cause:  # SQLite says no more than this of a quota or a size limit.
+                cause += "; the disk may be full, or the file at a size limit"
+            text = f"{self.path} cannot be written ({cause}). Nothing was changed."
+            self._warn(text)
+            raise SaveError(text) from None
+        self.last_save_failed = False
 
     def _erase(self, name: str) -> None:
         self._database.execute("DELETE FROM sandboxes WHERE name = ?", (name,))
@@ -97,17 +113,17 @@ class StateFile:
         self._database.execute("DELETE FROM events WHERE sandbox = ?", (name,))
 
     def _write(
-        self, tenant: Tenant, changed: Iterable[tuple[str, RowId]], events: Iterable[Event]
+        self, state: SandboxState, changed: Iterable[tuple[str, RowId]], events: Iterable[Event]
     ) -> None:
         run = self._database.execute
-        name = tenant.name
+        name = state.name
         run(
             "INSERT OR REPLACE INTO sandboxes VALUES (?, ?, ?, ?)",
-            _sealed(name, tenant.clock.now, msgspec.json.encode(tenant.store.counters)),
+            _sealed(name, state.clock.now, msgspec.json.encode(state.store.counters)),
         )
         for collection, row_id in changed:
             key = (name, collection, row_id)
-            if (row := tenant.store.tables[collection].get(row_id)) is None:
+            if (row := state.store.tables[collection].get(row_id)) is None:
                 run("DELETE FROM rows WHERE sandbox = ? AND collection = ? AND id = ?", key)
             else:
                 sealed = _sealed(*key, msgspec.json.encode(row))
@@ -148,20 +164,24 @@ def _refusing(path: Path) -> Iterator[None]:
         yield
     except InputError:
         raise
+    except OSError as error:
+        raise InputError(f"{path} cannot be opened: {error.strerror}.") from None
     except (sqlite3.Error, msgspec.MsgspecError, ValueError, TypeError, KeyError) as error:
         code = getattr(error, "sqlite_errorname", "")
         if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
             cause = "is in use by another server"
         elif code == "SQLITE_NOTADB":
             cause = "is not a mockserver state file"
-        elif code.startswith(("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_IOERR")):
+        elif code.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+            cause = f"cannot be written ({error}); the disk may be full"
+        elif code.startswith(("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_PERM")):
             cause = "cannot be opened for writing; check that its folder exists and is yours"
         else:
             cause = f"is damaged ({error})"
         raise InputError(f"{path} {cause}. It was left untouched.") from None
 
 
-def _read(database: sqlite3.Connection, path: Path, host: Host) -> list[Tenant]:
+def _read(database: sqlite3.Connection, path: Path) -> list[SandboxState]:
     application = database.execute("PRAGMA application_id").fetchone()[0]
     if application == 0 and not _has_tables(database) and path.stat().st_size == 0:
         return []
@@ -175,14 +195,12 @@ def _read(database: sqlite3.Connection, path: Path, host: Host) -> list[Tenant]:
     if (verdict := database.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
         raise ValueError(" ".join(verdict.split()))
     saved = list(_unsealed(database.execute("SELECT * FROM sandboxes ORDER BY name")))
-    return [_read_tenant(database, host, *record) for record in saved]
+    return [_read_state(database, *record) for record in saved]
 
 
-def _read_tenant(
-    database: sqlite3.Connection, host: Host, name: str, now: int, counters: bytes
-) -> Tenant:
-    tenant = Tenant(name, host)
-    decoders = {n: msgspec.json.Decoder(t.row_type) for n, t in tenant.store.tables.items()}
+def _read_state(database: sqlite3.Connection, name: str, now: int, counters: bytes) -> SandboxState:
+    state = SandboxState(name)
+    decoders = {n: msgspec.json.Decoder(t.row_type) for n, t in state.store.tables.items()}
     tables: dict[str, dict[RowId, Any]] = {collection: {} for collection in decoders}
     rows = database.execute("SELECT * FROM rows WHERE sandbox = ?", (name,))
     for _, collection, row_id, value in _unsealed(rows):
@@ -196,6 +214,5 @@ def _read_tenant(
     for _, *fields in _unsealed(events):
         log.add(Event(*fields))
     log.receive(now)
-    tenant.load(Snapshot(Contents(tables, msgspec.json.decode(counters)), log, now))
-    tenant.store.unsaved = set()
-    return tenant
+    state.load(StateImage(Contents(tables, msgspec.json.decode(counters)), log, now))
+    return state

@@ -1,6 +1,7 @@
 """Webhook subscriptions, and each delivery from its first due time to its end."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
+from datetime import datetime
 from operator import attrgetter
 from typing import Literal, TypeAlias
 
@@ -9,14 +10,20 @@ from msgspec.structs import replace
 
 from mockserver.core import limits
 from mockserver.core.clock import SimulatedClock
+from mockserver.core.dice import Dice
 from mockserver.core.durations import parse_duration
+from mockserver.core.errors import InputError, NotFoundError
+from mockserver.core.instants import to_datetime
 from mockserver.core.store import Row, Store
 from mockserver.people_first.events import Event
-from mockserver.sandbox.fault_types import ReorderWebhook
-from mockserver.sandbox.faults.plan import FaultPlan
+from mockserver.sandbox.faults.events import DeliveryFault
+from mockserver.sandbox.faults.kinds import KINDS
+from mockserver.sandbox.faults.plan import FaultPlan, faults_of
+from mockserver.sandbox.masking import mask_query
 from mockserver.sandbox.settings import Settings
+from mockserver.sandbox.webhooks.dialects import DIALECTS, PEOPLE_FIRST
 
-State: TypeAlias = Literal["pending", "delivered", "given_up", "dropped", "cancelled"]
+DeliveryState: TypeAlias = Literal["pending", "delivered", "given_up", "dropped", "cancelled"]
 
 
 class Subscription(Row, frozen=True):
@@ -26,12 +33,17 @@ class Subscription(Row, frozen=True):
     event_types: tuple[str, ...] | None = None
     # The delivery that a reorder fault is holding back.
     held: int | None = None
+    dialect: str = PEOPLE_FIRST
 
 
 class Attempt(Struct, frozen=True, gc=False):
     at: int
     status: int | None
     error: str | None
+
+    @property
+    def time(self) -> datetime:
+        return to_datetime(self.at)
 
 
 class Delivery(Row, frozen=True):
@@ -43,11 +55,20 @@ class Delivery(Row, frozen=True):
     body: bytes
     first_due: int
     due: int
-    # Breaks ties between deliveries that are due together.
+    # Breaks ties between deliveries that are due together. Even, to leave room for a held one.
     turn: int
-    state: State = "pending"
+    state: DeliveryState = "pending"
     attempts: tuple[Attempt, ...] = ()
     faults: tuple[str, ...] = ()
+
+    @property
+    def first_due_time(self) -> datetime:
+        return to_datetime(self.first_due)
+
+    @property
+    def due_time(self) -> datetime:
+        """When the next attempt is due, or when the last one was."""
+        return to_datetime(self.due)
 
     def was_struck_by(self, kind: str) -> bool:
         return any(label.startswith(f"{kind} ") for label in self.faults)
@@ -55,7 +76,8 @@ class Delivery(Row, frozen=True):
     def __str__(self) -> str:
         tries = ", ".join(str(attempt.status or attempt.error) for attempt in self.attempts)
         faults = f" [fault: {', '.join(self.faults)}]" if self.faults else ""
-        return f"#{self.id} {self.event_type} to {self.url}: {self.state} ({tries}){faults}"
+        url = mask_query(self.url)
+        return f"#{self.id} {self.event_type} to {url}: {self.state} ({tries}){faults}"
 
 
 def _queue_of(delivery: Delivery) -> int | None:
@@ -78,23 +100,57 @@ class Outbox:
         )
 
     def subscribe(
-        self, url: str, secret: str, event_types: tuple[str, ...] | None, backlog: Iterable[Event]
+        self,
+        url: str,
+        secret: str,
+        event_types: Sequence[str] | None,
+        backlog: Iterable[Event],
+        dialect: str = PEOPLE_FIRST,
     ) -> Subscription:
         limits.enforce("the number of webhooks", len(self.subscriptions) + 1, limits.SUBSCRIPTIONS)
-        subscription = Subscription(self._store.next("subscriptions"), url, secret, event_types)
-        self.subscriptions.put(subscription)
+        names = [event_types] if isinstance(event_types, str) else event_types
+        if names is not None and not names:
+            raise InputError("event_types is empty; leave it out to get every type.")
+        types = None if names is None else tuple(map(DIALECTS[dialect].event_type, names))
+        DIALECTS[dialect].check_secret(secret, self.settings)
+        number = self._store.next("subscriptions")
+        return self.adopt(Subscription(number, url, secret, types, dialect=dialect), backlog)
+
+    def adopt(self, subscription: Subscription, backlog: Iterable[Event]) -> Subscription:
+        """Take in a subscription under the id that it has, which may be from before a reset."""
+        counters = self._store.counters
+        counters["subscriptions"] = max(counters.get("subscriptions", 0), subscription.id)
+        self.subscriptions.put(replace(subscription, held=None))
         for event in backlog:
-            self._offer(self.subscriptions[subscription.id], event, early=False)
+            self._offer(self.subscriptions[subscription.id], event, sends_early=False)
         return self.subscriptions[subscription.id]
+
+    def rotate_secret(self, subscription: Subscription, secret: str | None) -> str:
+        if secret is None:
+            secret = self._another_secret(subscription, "rotated")
+        DIALECTS[subscription.dialect].check_secret(secret, self.settings)
+        return self.subscriptions.put(replace(subscription, secret=secret)).secret
 
     def unsubscribe(self, subscription: Subscription) -> None:
         for delivery in reversed(list(self._by_due[subscription.id])):
             self._finish(replace(delivery, state="cancelled"))
         self.subscriptions.delete(subscription.id)
 
-    def offer(self, event: Event, *, early: bool) -> None:
+    def offer(self, event: Event, *, sends_early: bool, dialect: str = PEOPLE_FIRST) -> None:
         for subscription in self.subscriptions:
-            self._offer(subscription, event, early)
+            if subscription.dialect == dialect:
+                self._offer(subscription, event, sends_early=sends_early)
+
+    def headers_for(self, delivery: Delivery) -> dict[str, str]:
+        subscription = self.subscriptions.get(delivery.subscription_id)
+        if subscription is None:
+            raise NotFoundError("the webhook has been removed.")
+        secret = subscription.secret
+        kinds = [KINDS[label.partition(" ")[0]] for label in delivery.faults]
+        is_forged = any(issubclass(k, DeliveryFault) and k.forges_first_attempt for k in kinds)
+        if is_forged and not delivery.attempts:
+            secret = self._another_secret(subscription, "forged")
+        return DIALECTS[subscription.dialect].headers(delivery.body, secret, self.settings)
 
     def resend(self, original: Delivery) -> Delivery:
         number = self._store.next("deliveries")
@@ -128,14 +184,19 @@ class Outbox:
             due = attempt.at + parse_duration(waits[len(attempts) - 1])
             self.deliveries.put(replace(delivery, attempts=attempts, due=due))
 
-    def _offer(self, subscription: Subscription, event: Event, early: bool) -> None:
+    def _another_secret(self, subscription: Subscription, purpose: str) -> str:
+        key = Dice(purpose, subscription.id, subscription.secret).uuid().encode()
+        return DIALECTS[subscription.dialect].secret_from(key, self.settings)
+
+    def _offer(self, subscription: Subscription, event: Event, *, sends_early: bool) -> None:
         if subscription.event_types is not None and event.type not in subscription.event_types:
             return
         held = self.deliveries.get(subscription.held)
         if held and (held.state != "pending" or held.attempts):
             held = None
         struck = self._faults.for_delivery(event.type, may_hold=held is None)
-        at_creation = early or self.settings.webhook_send_at == "creation"
+        faults = faults_of(struck, DeliveryFault)
+        at_creation = sends_early or self.settings.webhook_send_at == "creation"
         due = max(event.created if at_creation else event.received, self._clock.now)
         number = self._store.next("deliveries")
         delivery = Delivery(
@@ -144,24 +205,24 @@ class Outbox:
             url=subscription.url,
             event_id=event.id,
             event_type=event.type,
-            body=event.webhook_body(),
+            body=DIALECTS[subscription.dialect].envelope(event),
             first_due=due,
             due=due,
             turn=2 * number,
             faults=tuple(active.label for active in struck),
         )
-        if delivery.was_struck_by("drop_webhook"):
+        if any(fault.copies == 0 for fault in faults):
             self._finish(replace(delivery, state="dropped"))
             return
-        if delivery.was_struck_by("duplicate_webhook"):
+        for _ in range(1, max((fault.copies for fault in faults), default=1)):
             twin = self._store.next("deliveries")
             self.deliveries.put(replace(delivery, id=twin, turn=2 * twin))
         if held:
             self.deliveries.put(replace(held, first_due=due, due=due, turn=delivery.turn + 1))
             self.subscriptions.put(replace(subscription, held=None))
-        for active in struck:
-            if isinstance(active.fault, ReorderWebhook):
-                latest = due + parse_duration(active.fault.duration)
+        for fault in faults:
+            if (hold := fault.longest_hold()) is not None:
+                latest = due + hold
                 delivery = replace(delivery, first_due=latest, due=latest)
                 self.subscriptions.put(replace(subscription, held=number))
         self.deliveries.put(delivery)
@@ -174,5 +235,5 @@ class Outbox:
 
 
 def is_success(status: int | None, settings: Settings) -> bool:
-    wanted = settings.webhook_success
-    return status is not None and (f"{status // 100}xx" in wanted or str(status) in wanted)
+    accepted = settings.webhook_success
+    return status is not None and (f"{status // 100}xx" in accepted or str(status) in accepted)

@@ -8,29 +8,29 @@ from collections.abc import Callable, Mapping
 from datetime import date, timedelta
 
 from mockserver.core.instants import local_instant
-from mockserver.sandbox.tenant import Tenant
+from mockserver.sandbox.state import SandboxState
 from mockserver.scenario.document import Scenario
 from mockserver.scenario.simulation import every_type, life_events, shifts, staffing, timesheets
 
 
-def begin(tenant: Tenant, scenario: Scenario, now: int) -> None:
-    start = tenant.clock.now
+def begin(state: SandboxState, scenario: Scenario, now: int) -> None:
+    start = state.clock.now
     for _ in range(scenario.people):
-        tenant.clock.schedule(start, "found", scenario.is_simulated, now - start)
+        state.clock.schedule(start, "found", scenario.is_simulated, now - start)
     if scenario.is_simulated:
-        tenant.clock.schedule(start, "plan_day", tenant.company.today.toordinal())
+        state.clock.schedule(start, "plan_day", state.company.today.toordinal())
     if scenario.every_event_type and scenario.people:
-        every_type.plan(tenant, now)
+        every_type.plan(state, now)
 
 
-def _plan_day(tenant: Tenant, ordinal: int) -> None:
+def _plan_day(state: SandboxState, ordinal: int) -> None:
     day = date.fromordinal(ordinal)
-    midnight = local_instant(day + timedelta(1), 0, tenant.company.policy.zone)
-    tenant.clock.schedule(midnight, "plan_day", ordinal + 1)
-    staff = sorted(tenant.staff.rows.values(), key=lambda member: member.number)
-    shifts.plan(tenant, day, staff)
-    life_events.plan(tenant, day, staff)
-    timesheets.plan(tenant, day)
+    midnight = local_instant(day + timedelta(1), 0, state.company.policy.zone)
+    state.clock.schedule(midnight, "plan_day", ordinal + 1)
+    staff = sorted(state.staff.rows.values(), key=lambda member: member.number)
+    shifts.plan(state, day, staff)
+    life_events.plan(state, day, staff)
+    timesheets.plan(state, day)
 
 
 TASK_HANDLERS: Mapping[str, Callable[..., None]] = {

@@ -12,7 +12,7 @@ from mockserver.people_first.emit import emit
 from mockserver.people_first.records import Absence, Person
 from mockserver.people_first.timelines import value_on
 from mockserver.sandbox.rows import Staff
-from mockserver.sandbox.tenant import Tenant
+from mockserver.sandbox.state import SandboxState
 
 _WEEKDAYS_A_YEAR = 261
 # How often each happens to one person, in hundredths a year. Event types are simply emitted.
@@ -38,33 +38,33 @@ _RATES = (
 _A_YEAR = sum(rate for _, rate in _RATES)
 
 
-def plan(tenant: Tenant, day: date, staff: Sequence[Staff]) -> None:
+def plan(state: SandboxState, day: date, staff: Sequence[Staff]) -> None:
     if day.weekday() >= 5 or not staff:
         return
-    dice = Dice(tenant.company.seed, "happenings", day.toordinal())
+    dice = Dice(state.company.seed, "happenings", day.toordinal())
     count, rest = divmod(len(staff) * _A_YEAR, 100 * _WEEKDAYS_A_YEAR)
-    opens = local_instant(day, 9 * 60, tenant.company.policy.zone)
+    opens = local_instant(day, 9 * 60, state.company.policy.zone)
     for _ in range(count + (dice.below(100 * _WEEKDAYS_A_YEAR) < rest)):
         kind = dice.weighted(_RATES)
         person_id = dice.pick(staff).id
         at = opens + dice.below(8 * HOUR)
-        if at >= tenant.clock.now:
-            tenant.clock.schedule(at, "happening", kind, person_id)
+        if at >= state.clock.now:
+            state.clock.schedule(at, "happening", kind, person_id)
 
 
-def play(tenant: Tenant, kind: str, person_id: str) -> None:
-    company = tenant.company
+def play(state: SandboxState, kind: str, person_id: str) -> None:
+    company = state.company
     person = company.person(person_id)
     if company.employment(person).end_date or not company.working(person_id, company.today):
         return
     if kind in _STORIES:
-        _STORIES[kind](tenant, person, Dice(company.seed, kind, tenant.clock.now))
+        _STORIES[kind](state, person, Dice(company.seed, kind, state.clock.now))
     else:
         emit(company, kind, person)
 
 
-def review_absence(tenant: Tenant, absence_id: str, percentile: int) -> None:
-    company = tenant.company
+def review_absence(state: SandboxState, absence_id: str, percentile: int) -> None:
+    company = state.company
     absence = company.absences.get(absence_id)
     if absence is None:
         return
@@ -72,52 +72,52 @@ def review_absence(tenant: Tenant, absence_id: str, percentile: int) -> None:
         absences.approve_absence(company, absence.person_id, absence)
     elif percentile >= 8:
         absences.change_absence(company, absence.person_id, absence)
-        tenant.clock.schedule(tenant.clock.now + HOUR, "review_absence", absence_id, 99)
+        state.clock.schedule(state.clock.now + HOUR, "review_absence", absence_id, 99)
     elif percentile >= 4:
         absences.reject_absence(company, absence.person_id, absence)
     else:
         absences.delete_absence(company, absence.person_id, absence)
 
 
-def recover(tenant: Tenant, absence_id: str) -> None:
-    company = tenant.company
+def recover(state: SandboxState, absence_id: str) -> None:
+    company = state.company
     absence = company.absences.get(absence_id)
     if absence is None or absence.end_date:
         return
     last_day = company.occupancies[absence.occupancy_id].end_date or date.max
     end = max(absence.start_date, min(company.today, last_day))
     absences.change_absence(company, absence.person_id, absence, end_date=end)
-    tenant.clock.schedule(tenant.clock.now + HOUR, "review_absence", absence_id, 99)
+    state.clock.schedule(state.clock.now + HOUR, "review_absence", absence_id, 99)
 
 
-def _book_ahead(tenant: Tenant, person: Person, dice: Dice, kind: str, longest: int) -> None:
-    start = tenant.company.today + timedelta(dice.between(4, 30))
+def _book_ahead(state: SandboxState, person: Person, dice: Dice, kind: str, longest: int) -> None:
+    start = state.company.today + timedelta(dice.between(4, 30))
     start += timedelta(7 - start.weekday() if start.weekday() >= 5 else 0)
     end = start + timedelta(dice.below(longest))
-    absence = absences.book_absence(tenant.company, person, kind, start_date=start, end_date=end)
-    review_at = tenant.clock.now + dice.below(2) * DAY + dice.below(HOUR)
-    tenant.clock.schedule(review_at, "review_absence", absence.id, dice.below(100))
+    absence = absences.book_absence(state.company, person, kind, start_date=start, end_date=end)
+    review_at = state.clock.now + dice.below(2) * DAY + dice.below(HOUR)
+    state.clock.schedule(review_at, "review_absence", absence.id, dice.below(100))
 
 
-def _leave(tenant: Tenant, person: Person, dice: Dice) -> None:
-    _book_ahead(tenant, person, dice, "Leave", dice.pick((1, 2, 5, 5, 12)))
+def _leave(state: SandboxState, person: Person, dice: Dice) -> None:
+    _book_ahead(state, person, dice, "Leave", dice.pick((1, 2, 5, 5, 12)))
 
 
-def _other_absence(tenant: Tenant, person: Person, dice: Dice) -> None:
-    kinds = tenant.company.reference.absence_types
+def _other_absence(state: SandboxState, person: Person, dice: Dice) -> None:
+    kinds = state.company.reference.absence_types
     others = [kind.code for kind in kinds if kind.category in ("Other", "Family")]
-    _book_ahead(tenant, person, dice, dice.pick(others), 2)
+    _book_ahead(state, person, dice, dice.pick(others), 2)
 
 
-def _sickness(tenant: Tenant, person: Person, dice: Dice) -> None:
-    company = tenant.company
+def _sickness(state: SandboxState, person: Person, dice: Dice) -> None:
+    company = state.company
     days = dice.pick((0, 0, 1, 1, 2, 4))
     start = company.today + timedelta(_has_worked_today(company, person))
     booked: Absence
     if any(absence.start_date > start for absence in company.absences_of[person.id]):
         # An open end would run into the leave that they have booked.
         booked = absences.book_absence(company, person, "Sickness", start_date=start)
-        tenant.clock.schedule(tenant.clock.now + dice.below(HOUR), "review_absence", booked.id, 99)
+        state.clock.schedule(state.clock.now + dice.below(HOUR), "review_absence", booked.id, 99)
         return
     booked = absences.book_absence(
         company,
@@ -128,7 +128,7 @@ def _sickness(tenant: Tenant, person: Person, dice: Dice) -> None:
         expected_end_date=start + timedelta(days),
     )
     back = local_instant(start + timedelta(days), 17 * 60, company.policy.zone)
-    tenant.clock.schedule(back + dice.below(HOUR), "recover", booked.id)
+    state.clock.schedule(back + dice.below(HOUR), "recover", booked.id)
 
 
 def _has_worked_today(company: Company, person: Person) -> bool:
@@ -143,8 +143,8 @@ def _first_of_month(company: Company, dice: Dice) -> date:
     return first if dice.chance(0.4) else (first + timedelta(32)).replace(day=1)
 
 
-def _rise(tenant: Tenant, person: Person, dice: Dice) -> None:
-    company = tenant.company
+def _rise(state: SandboxState, person: Person, dice: Dice) -> None:
+    company = state.company
     day = _first_of_month(company, dice)
     job = company.occupancy(person, None)
     old = value_on(terms.timeline(company, job, "salary"), day).rate_of_pay
@@ -152,8 +152,8 @@ def _rise(tenant: Tenant, person: Person, dice: Dice) -> None:
     pay.change_salary(company, person, job, rate_of_pay=rate, effective_date=day)
 
 
-def _new_hours(tenant: Tenant, person: Person, dice: Dice) -> None:
-    company = tenant.company
+def _new_hours(state: SandboxState, person: Person, dice: Dice) -> None:
+    company = state.company
     monday = company.today + timedelta(14 - company.today.weekday())
     job = company.occupancy(person, None)
     old = terms.pattern_on(company, job, monday)
@@ -172,8 +172,8 @@ def _new_hours(tenant: Tenant, person: Person, dice: Dice) -> None:
         )
 
 
-def _resignation(tenant: Tenant, person: Person, dice: Dice) -> None:
-    company = tenant.company
+def _resignation(state: SandboxState, person: Person, dice: Dice) -> None:
+    company = state.company
     job = company.occupancy(person, None)
     end = company.today + timedelta(dice.between(7, 30))
     for absence in list(company.absences_of[person.id]):
@@ -181,20 +181,20 @@ def _resignation(tenant: Tenant, person: Person, dice: Dice) -> None:
             absences.delete_absence(company, person, absence)
     reason = dice.pick(list(company.reference.leaving_reasons))
     employment.make_leaver(company, person, end_date=end, reason_for_leaving=reason)
-    replaced_at = tenant.clock.now + dice.between(3, 21) * DAY
-    tenant.clock.schedule(replaced_at, "recruit", job.job_reference)
+    replaced_at = state.clock.now + dice.between(3, 21) * DAY
+    state.clock.schedule(replaced_at, "recruit", job.job_reference)
 
 
-def _second_job(tenant: Tenant, person: Person, dice: Dice) -> None:
-    company = tenant.company
+def _second_job(state: SandboxState, person: Person, dice: Dice) -> None:
+    company = state.company
     if sum(job.end_date is None for job in company.occupancies_of[person.id]) > 1:
         occupancies.leave_job(company, person)
     else:
         occupancies.add_job(company, person, contractual_hours=dice.pick((4, 7.5)))
 
 
-def _job_regraded(tenant: Tenant, person: Person, dice: Dice) -> None:
-    company = tenant.company
+def _job_regraded(state: SandboxState, person: Person, dice: Dice) -> None:
+    company = state.company
     # Scaled so that a job is regraded about once a year, however many people hold it.
     job = company.job(company.occupancy(person, None))
     if dice.below(len(company.occupancies_in[job.id])) < 25:
@@ -203,7 +203,7 @@ def _job_regraded(tenant: Tenant, person: Person, dice: Dice) -> None:
         jobs.change_job(company, job, rate_of_pay=rate, effective_date=day)
 
 
-_STORIES: dict[str, Callable[[Tenant, Person, Dice], None]] = {
+_STORIES: dict[str, Callable[[SandboxState, Person, Dice], None]] = {
     "leave": _leave,
     "sickness": _sickness,
     "other_absence": _other_absence,

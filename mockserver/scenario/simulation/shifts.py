@@ -11,7 +11,7 @@ from mockserver.people_first.actions import time_pairs
 from mockserver.people_first.actions.absences import absence_on
 from mockserver.people_first.records import Work
 from mockserver.sandbox.rows import Staff
-from mockserver.sandbox.tenant import Tenant
+from mockserver.sandbox.state import SandboxState
 
 _BREAK_AFTER_MINUTES = 6 * 60
 _BREAK_MINUTES = 30
@@ -21,9 +21,9 @@ _SLACK = 12 * MINUTE
 _OVERTIME_RATE = 1.5
 
 
-def plan(tenant: Tenant, day: date, staff: Sequence[Staff]) -> None:
-    company = tenant.company
-    clock = tenant.clock
+def plan(state: SandboxState, day: date, staff: Sequence[Staff]) -> None:
+    company = state.company
+    clock = state.clock
     ordinal = day.toordinal()
     zone = company.policy.zone
     hours: dict[str, tuple[int, int, int]] = {}
@@ -34,8 +34,8 @@ def plan(tenant: Tenant, day: date, staff: Sequence[Staff]) -> None:
     for member in staff:
         job = company.working(member.id, day)
         if job is None:
-            if member.id not in company.people.rows or _left_long_ago(tenant, member, day):
-                tenant.staff.delete(member.id)
+            if member.id not in company.people.rows or _left_long_ago(state, member, day):
+                state.staff.delete(member.id)
             continue
         pattern = terms.pattern_on(company, job, day)
         minutes = pattern.minutes_on(ordinal)
@@ -60,9 +60,9 @@ def plan(tenant: Tenant, day: date, staff: Sequence[Staff]) -> None:
 
 
 def clock_in(
-    tenant: Tenant, person_id: str, ordinal: int, ends: int, rest: int, review_at: int
+    state: SandboxState, person_id: str, ordinal: int, ends: int, rest: int, review_at: int
 ) -> None:
-    company = tenant.company
+    company = state.company
     day = date.fromordinal(ordinal)
     job = company.working(person_id, day)
     if job is None or absence_on(company, person_id, day):
@@ -71,12 +71,12 @@ def clock_in(
     work = _usual_work(terms.hourly_rate(company, job, day), department)
     start = pairs.clocked_stamp(company, scramble(company.seed, ends))
     pair = pairs.create(company, person_id, start, None, None, work)
-    tenant.clock.schedule(ends, "clock_out", pair.id, rest, review_at)
+    state.clock.schedule(ends, "clock_out", pair.id, rest, review_at)
 
 
-def clock_out(tenant: Tenant, pair_id: int, rest: int, review_at: int) -> None:
-    company = tenant.company
-    clock = tenant.clock
+def clock_out(state: SandboxState, pair_id: int, rest: int, review_at: int) -> None:
+    company = state.company
+    clock = state.clock
     pair = company.time_pairs.rows.get(pair_id)
     if pair is None or pair.end:
         return
@@ -90,8 +90,8 @@ def clock_out(tenant: Tenant, pair_id: int, rest: int, review_at: int) -> None:
         clock.schedule(typed_in, "record_overtime", pair_id, minutes, review_at)
 
 
-def record_overtime(tenant: Tenant, after_pair_id: int, minutes: int, review_at: int) -> None:
-    company = tenant.company
+def record_overtime(state: SandboxState, after_pair_id: int, minutes: int, review_at: int) -> None:
+    company = state.company
     shift = company.time_pairs.get(after_pair_id)
     if shift is None or shift.end is None:
         return
@@ -106,11 +106,11 @@ def record_overtime(tenant: Tenant, after_pair_id: int, minutes: int, review_at:
         rate_of_pay=round((shift.work.rate_of_pay or 0) * _OVERTIME_RATE, 2),
         time_off_in_lieu=dice.chance(0.2),
     )
-    tenant.clock.schedule(review_at + dice.below(HOUR), "review_pair", pair.id, dice.below(100))
+    state.clock.schedule(review_at + dice.below(HOUR), "review_pair", pair.id, dice.below(100))
 
 
-def review_pair(tenant: Tenant, pair_id: int, percentile: int) -> None:
-    company = tenant.company
+def review_pair(state: SandboxState, pair_id: int, percentile: int) -> None:
+    company = state.company
     pair = company.time_pairs.rows.get(pair_id)
     if pair is None or pair.end is None or pair.status != "AwaitingApproval":
         return
@@ -118,7 +118,7 @@ def review_pair(tenant: Tenant, pair_id: int, percentile: int) -> None:
         pairs.review(company, pair, "Approved")
     elif percentile >= 2:
         earlier = pair.end.time - timedelta(minutes=5 * percentile)
-        tenant.clock.schedule(tenant.clock.now + 2 * MINUTE, "review_pair", pair_id, 99)
+        state.clock.schedule(state.clock.now + 2 * MINUTE, "review_pair", pair_id, 99)
         time_pairs.edit_time_pair(company, pair.person_id, pair, end_time=earlier)
     elif percentile:
         pairs.review(company, pair, "Rejected")
@@ -132,6 +132,6 @@ def _usual_work(rate: float, department: str) -> Work:
     return Work(rate_of_pay=rate, work_type=department)
 
 
-def _left_long_ago(tenant: Tenant, member: Staff, day: date) -> bool:
-    end = tenant.company.employments_of[member.id][-1].end_date
+def _left_long_ago(state: SandboxState, member: Staff, day: date) -> bool:
+    end = state.company.employments_of[member.id][-1].end_date
     return end is not None and (day - end).days > 30

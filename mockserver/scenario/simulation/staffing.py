@@ -6,32 +6,32 @@ from mockserver.core.dice import Dice
 from mockserver.people_first.actions import bank_accounts, details, people
 from mockserver.people_first.records import Person
 from mockserver.sandbox.rows import Staff
-from mockserver.sandbox.tenant import Tenant
+from mockserver.sandbox.state import SandboxState
 
 _PART_TIME_PATTERN = "Four days"
 
 
-def found(tenant: Tenant, is_simulated: bool, length_of_history: int) -> None:
+def found(state: SandboxState, is_simulated: bool, length_of_history: int) -> None:
     """Someone who was there before the history begins, entered as a data migration would."""
-    dice = tenant.company.dice("staff")
-    start = tenant.company.today - timedelta(dice.between(60, 3000))
-    person = _hire(tenant, dice, start, None)
+    dice = state.company.dice("staff")
+    start = state.company.today - timedelta(dice.between(60, 3000))
+    person = _hire(state, dice, start, None)
     if is_simulated:
-        tenant.staff.put(Staff(person.id, tenant.store.counters["staff"]))
-    if length_of_history <= tenant.max_lag:
-        for draft in tenant.company.drafts:
+        state.staff.put(Staff(person.id, state.store.counters["staff"]))
+    if length_of_history <= state.max_lag:
+        for draft in state.company.drafts:
             draft.lag = 0
 
 
-def recruit(tenant: Tenant, job_reference: str | None) -> None:
-    dice = tenant.company.dice("staff")
-    today = tenant.company.today
-    person = _hire(tenant, dice, today + timedelta(7 - today.weekday()), job_reference)
-    tenant.staff.put(Staff(person.id, tenant.store.counters["staff"]))
+def recruit(state: SandboxState, job_reference: str | None) -> None:
+    dice = state.company.dice("staff")
+    today = state.company.today
+    person = _hire(state, dice, today + timedelta(7 - today.weekday()), job_reference)
+    state.staff.put(Staff(person.id, state.store.counters["staff"]))
 
 
-def _hire(tenant: Tenant, dice: Dice, start: date, job_reference: str | None) -> Person:
-    company = tenant.company
+def _hire(state: SandboxState, dice: Dice, start: date, job_reference: str | None) -> Person:
+    company = state.company
     posts = list(zip(company.jobs, company.reference.jobs, strict=False))
     job, outline = dice.weighted([(post, post[1].share) for post in posts])
     job, outline = next((post for post in posts if post[0].id == job_reference), (job, outline))

@@ -7,7 +7,7 @@ from typing import Any
 from mockserver.core.dice import Dice
 from mockserver.core.instants import DAY, HOUR, local_instant
 from mockserver.people_first.actions.absences import absence_on
-from mockserver.sandbox.tenant import Tenant
+from mockserver.sandbox.state import SandboxState
 from mockserver.time_entries import writes
 from mockserver.time_entries.account import Account
 from mockserver.time_entries.records import RECORD_KINDS, Lock, Member, TimeEntry
@@ -17,15 +17,15 @@ _NOTES = ("Planning and review", "Testing the new release", "Handover", "Supplie
 _DAY_THAT_LAST_MONTH_CLOSES = 5
 
 
-def plan(tenant: Tenant, day: date) -> None:
-    closes = local_instant(day, 12 * 60, tenant.account.policy.zone)
-    if day.day == _DAY_THAT_LAST_MONTH_CLOSES and closes >= tenant.clock.now:
-        tenant.clock.schedule(closes, "close_month")
+def plan(state: SandboxState, day: date) -> None:
+    closes = local_instant(day, 12 * 60, state.account.policy.zone)
+    if day.day == _DAY_THAT_LAST_MONTH_CLOSES and closes >= state.clock.now:
+        state.clock.schedule(closes, "close_month")
 
 
-def book_time(tenant: Tenant, person_id: str, ordinal: int, minutes: int) -> None:
-    company = tenant.company
-    account = tenant.account
+def book_time(state: SandboxState, person_id: str, ordinal: int, minutes: int) -> None:
+    company = state.company
+    account = state.account
     day = date.fromordinal(ordinal)
     if company.working(person_id, day) is None or absence_on(company, person_id, day):
         return
@@ -35,12 +35,12 @@ def book_time(tenant: Tenant, person_id: str, ordinal: int, minutes: int) -> Non
     for share in filter(None, (morning, minutes - morning)):
         entry = _book(account, dice, member, dice.pick(_KINDS), day, share)
         if not dice.below(20):
-            at = tenant.clock.now + DAY - dice.below(6 * HOUR)
-            tenant.clock.schedule(at, "amend_time", entry.id, dice.below(3))
+            at = state.clock.now + DAY - dice.below(6 * HOUR)
+            state.clock.schedule(at, "amend_time", entry.id, dice.below(3))
 
 
-def amend_time(tenant: Tenant, entry_id: int, choice: int) -> None:
-    account = tenant.account
+def amend_time(state: SandboxState, entry_id: int, choice: int) -> None:
+    account = state.account
     entry = account.entry(entry_id)
     if choice:
         writes.update(account, entry, {"time_spent": entry.time_spent + 15 * choice}, [])
@@ -48,9 +48,9 @@ def amend_time(tenant: Tenant, entry_id: int, choice: int) -> None:
         writes.delete(account, entry)
 
 
-def close_month(tenant: Tenant) -> None:
+def close_month(state: SandboxState) -> None:
     """Lock last month, and correct the latest of its entries on an open date."""
-    account = tenant.account
+    account = state.account
     last_day = account.today.replace(day=1) - timedelta(1)
     if not account.is_locked(last_day):
         account.locks.put(Lock("dates", last_day))
@@ -61,10 +61,10 @@ def close_month(tenant: Tenant) -> None:
             return
 
 
-def book_every_kind(tenant: Tenant) -> None:
+def book_every_kind(state: SandboxState) -> None:
     """So that a short history still shows each kind of entry."""
-    account = tenant.account
-    dice = Dice(tenant.company.seed, "every_kind")
+    account = state.account
+    dice = Dice(state.company.seed, "every_kind")
     member = dice.pick([m for m in account.people if m.workforce_id and not m.disabled])
     booked = [_book(account, dice, member, kind, account.today, 45) for kind in _KINDS]
     writes.delete(account, booked[0])

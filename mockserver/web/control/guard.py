@@ -3,9 +3,15 @@
 import hmac
 from urllib.parse import urlsplit
 
+from starlette.requests import Request
+from starlette.responses import RedirectResponse, Response
+from starlette.types import ASGIApp, Receive, Scope, Send
+
 from mockserver.core.errors import quote
+from mockserver.sandbox.context import ServerContext
 from mockserver.sandbox.webhooks.targets import is_loopback
-from mockserver.web.messages import Call, Reply, json_reply
+from mockserver.web.control.models import error_response
+from mockserver.web.requests import base_url, credentials_of, own_path
 
 COOKIE = "mockserver_control"
 
@@ -18,37 +24,51 @@ _ASK_FOR_TOKEN = (
 
 
 class Guard:
-    def __init__(self, token: str | None, public_url: str | None) -> None:
-        self._token = token
-        self._public = urlsplit(public_url or "")
+    def __init__(self, app: ASGIApp, context: ServerContext) -> None:
+        self.app = app
+        self._context = context
+        self._token = context.control_token
+        self._public = urlsplit(context.public_url or "")
 
-    def refusal(self, call: Call) -> Reply | None:
-        host = call.headers.get("host", "")
-        origin = call.headers.get("origin")
-        own = (f"{call.scheme}://{host}", f"{self._public.scheme}://{self._public.netloc}")
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        answer = self._refusal(Request(scope)) or self.app
+        await answer(scope, receive, send)
+
+    def _refusal(self, request: Request) -> Response | None:
+        host = request.headers.get("host", "")
+        origin = request.headers.get("origin")
+        scheme = request.scope.get("scheme", "http")
+        own = (f"{scheme}://{host}", f"{self._public.scheme}://{self._public.netloc}")
         if origin is not None and origin.lower() not in map(str.lower, own):
-            return _refuse(403, f"Requests from the origin {quote(origin)} are not allowed.")
+            return error_response(403, f"Requests from the origin {quote(origin)} are not allowed.")
         if self._token is None:
             if self._is_own_name(host):
                 return None
-            return _refuse(
-                403, f"The host {quote(host)} is not this server's. If it is, use --public-url."
-            )
+            text = f"The host {quote(host)} is not this server's. If it is, use --public-url."
+            return error_response(403, text)
         # A site that rebinds its name to this server has no token, so with one any name will do.
-        if call.path == "/_mock/health" or self._is_token(_offered(call)):
+        path = own_path(request.scope)
+        offered = credentials_of(request).bearer or request.cookies.get(COOKIE)
+        if path == "/health" or self._is_token(offered):
             return None
-        if call.path == "/_mock/" and self._is_token(dict(call.pairs()).get("token")):
-            cookie = f"{COOKIE}={self._token}; Path=/_mock; HttpOnly; SameSite=Strict"
-            cookie += "; Secure" if call.scheme == "https" else ""
-            return Reply(303, [(b"location", b"/_mock/"), (b"set-cookie", cookie.encode())])
-        reply = _refuse(401, _ASK_FOR_TOKEN)
-        reply.headers.append((b"www-authenticate", b"Bearer"))
-        return reply
+        if path == "/" and self._is_token(request.query_params.get("token")):
+            return self._sign_in(request)
+        return error_response(401, _ASK_FOR_TOKEN, {"WWW-Authenticate": "Bearer"})
+
+    def _sign_in(self, request: Request) -> Response:
+        """Swaps the token in the address bar for a cookie."""
+        path = urlsplit(base_url(request, self._context)).path + "/_mock"
+        is_https = request.scope.get("scheme") == "https"
+        response = RedirectResponse("./", 303)
+        response.set_cookie(
+            COOKIE, self._token or "", path=path, secure=is_https, httponly=True, samesite="strict"
+        )
+        return response
 
     def _is_token(self, offered: str | None) -> bool:
-        return bool(offered and self._token) and hmac.compare_digest(
-            str(offered).encode(), str(self._token).encode()
-        )
+        if not offered or not self._token:
+            return False
+        return hmac.compare_digest(offered.encode(), self._token.encode())
 
     def _is_own_name(self, host: str) -> bool:
         try:
@@ -56,17 +76,3 @@ class Guard:
         except ValueError:
             return False
         return is_loopback(name) or name in (*_TEST_CLIENT_HOSTS, self._public.hostname)
-
-
-def _offered(call: Call) -> str | None:
-    if bearer := call.caller.bearer:
-        return bearer
-    for crumb in call.headers.get("cookie", "").split(";"):
-        name, _, value = crumb.strip().partition("=")
-        if name == COOKIE:
-            return value
-    return None
-
-
-def _refuse(status: int, text: str) -> Reply:
-    return json_reply(status, {"error": text})

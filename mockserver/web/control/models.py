@@ -1,16 +1,18 @@
 """What the control API takes and gives. Its OpenAPI document is made from these."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 import msgspec
 from msgspec import Meta, Struct
+from starlette.responses import Response
 
 from mockserver.core.instants import format_instant
 from mockserver.people_first.events import Event
 from mockserver.sandbox.faults.plan import ActiveFault
 from mockserver.sandbox.journal import Request
 from mockserver.sandbox.tokens import ROLES
-from mockserver.sandbox.webhooks.outbox import Delivery, State
+from mockserver.sandbox.webhooks.outbox import Delivery, DeliveryState
 
 MOST_ROWS = 10_000
 
@@ -25,14 +27,14 @@ class ClockChange(Input):
     speed: float | None = None
 
 
-class EventWanted(Input, rename="camel"):
+class NewEvent(Input, rename="camel"):
     event_type: str
     person: str | None = None
     event_data: dict[str, Any] | None = None
     lag: str | None = None
 
 
-class TokenWanted(Input):
+class NewToken(Input):
     roles: tuple[str, ...] = ROLES
     expires_in: str | None = None
 
@@ -41,11 +43,11 @@ class TokenNamed(Input):
     token: str
 
 
-class SecretWanted(Input):
+class Secret(Input):
     secret: str | None = None
 
 
-class FlushWanted(Input):
+class FlushOptions(Input):
     timeout: str = "60s"
 
 
@@ -74,7 +76,7 @@ class Problem(Struct):
 
 
 class Health(Struct):
-    status: Literal["ok"] = "ok"
+    status: Literal["ok", "save_failed"] = "ok"
 
 
 class ClockState(Struct):
@@ -140,7 +142,7 @@ class DeliveryView(Struct):
     url: str
     event_id: str
     event_type: str
-    state: State
+    state: DeliveryState
     due: str
     attempts: list[AttemptView]
     faults: tuple[str, ...]
@@ -153,6 +155,14 @@ class DeliveryCounts(Struct):
     given_up: int = 0
     dropped: int = 0
     cancelled: int = 0
+
+
+def control_response(value: Any, status: int, headers: Mapping[str, str] | None) -> Response:
+    return Response(msgspec.json.encode(value), status, headers, "application/json")
+
+
+def error_response(status: int, text: str, headers: Mapping[str, str] | None = None) -> Response:
+    return control_response(Problem(text), status, headers)
 
 
 def show_event(event: Event, *, visible: bool, fetched: bool) -> dict[str, Any]:

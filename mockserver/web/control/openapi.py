@@ -8,8 +8,8 @@ import msgspec
 
 from mockserver.core.schemas import Schema
 from mockserver.sandbox.api.actions import all_actions
-from mockserver.sandbox.fault_types import Fault
-from mockserver.scenario.registry import NAME_PATTERN
+from mockserver.sandbox.faults.kinds import Fault
+from mockserver.scenario.document import NAME_PATTERN
 from mockserver.scenario.schema import portable, scenario_schema
 from mockserver.web.control import models, reads, writes
 from mockserver.web.control.operation import Operation
@@ -21,6 +21,7 @@ _ERRORS = {
     "403": "A foreign Origin or Host.",
     "404": "It names something that does not exist.",
     "409": "Impossible as things stand.",
+    "507": "The state file could not be written, so nothing was changed.",
 }
 
 

@@ -9,8 +9,8 @@ SANDBOX = "/sandboxes/{name}"
 
 
 class Operation(NamedTuple):
-    """A handler's parameters say what it is given: `registry`, `sandbox`, `body`, `query`, or a
-    part of the path."""
+    """A handler's parameters say what it is given: `sandboxes`, `sandbox`, `body`, `query`, the
+    `url` by which the caller reached the server, or a part of the path."""
 
     method: str
     path: str
@@ -18,10 +18,7 @@ class Operation(NamedTuple):
     handler: Callable[..., Any]
     # For a body that the handler checks itself: the name of its schema.
     body_schema: str | None
-
-    @property
-    def hints(self) -> dict[str, Any]:
-        return get_type_hints(self.handler)
+    hints: dict[str, Any]
 
 
 class Operations(list[Operation]):
@@ -29,7 +26,9 @@ class Operations(list[Operation]):
         self, method: str, path: str, status: int = 200, body_schema: str | None = None
     ) -> Callable[[F], F]:
         def declare(handler: F) -> F:
-            self.append(Operation(method, path, status, handler, body_schema))
+            self.append(
+                Operation(method, path, status, handler, body_schema, get_type_hints(handler))
+            )
             return handler
 
         return declare

@@ -12,13 +12,14 @@ from mockserver.people_first.records import Person
 from mockserver.people_first.timelines import value_on
 from mockserver.sandbox import audit
 from mockserver.sandbox.api.actions import all_actions
-from mockserver.sandbox.api.sandbox import Sandbox, tenant_of
+from mockserver.sandbox.api.sandbox import Sandbox, live_of, variables_for
 from mockserver.sandbox.settings import Settings
+from mockserver.sandbox.transaction import transaction
 from mockserver.sandbox.webhooks.outbox import Subscription
-from mockserver.scenario.registry import Registry
 from mockserver.time_entries.views import Views
 from mockserver.web.control import models
 from mockserver.web.control.operation import SANDBOX, Operations
+from mockserver.web.sandboxes import Sandboxes
 
 T = TypeVar("T")
 
@@ -26,9 +27,10 @@ route = Operations()
 
 
 @route("GET", "/health")
-def health() -> models.Health:
+def health(sandboxes: Sandboxes) -> models.Health:
     """Whether the server is up. This route alone needs no control token."""
-    return models.Health()
+    file = sandboxes.context.state_file
+    return models.Health("save_failed" if file and file.last_save_failed else "ok")
 
 
 @route("GET", "/actions")
@@ -44,26 +46,25 @@ def list_event_types() -> dict[str, Any]:
 
 
 @route("GET", "/sandboxes")
-def list_sandboxes(registry: Registry) -> models.SandboxList:
+def list_sandboxes(sandboxes: Sandboxes, url: str) -> models.SandboxList:
     """Every sandbox."""
     # Without their locks, so that one that is busy does not hold the list up.
-    tenants = registry.tenants.values()
-    return models.SandboxList([_summary(registry.sandbox(tenant)) for tenant in tenants])
+    every = map(sandboxes.sandbox, sandboxes.live.values())
+    return models.SandboxList([_summary(sandbox, url) for sandbox in every])
 
 
 @route("GET", SANDBOX)
-def get_sandbox(sandbox: Sandbox) -> models.SandboxSummary:
+def get_sandbox(sandbox: Sandbox, url: str) -> models.SandboxSummary:
     """One sandbox."""
-    with tenant_of(sandbox).step():
-        return _summary(sandbox)
+    with transaction(live_of(sandbox)):
+        return _summary(sandbox, url)
 
 
 @route("GET", f"{SANDBOX}/clock")
 def get_clock(sandbox: Sandbox) -> models.ClockState:
     """The sandbox's time and speed."""
-    tenant = tenant_of(sandbox)
-    with tenant.step():
-        return models.ClockState(format_instant(tenant.clock.now), tenant.pace.speed)
+    with transaction(live_of(sandbox)) as state:
+        return models.ClockState(format_instant(state.clock.now), state.pace.speed)
 
 
 @route("GET", f"{SANDBOX}/settings")
@@ -75,10 +76,9 @@ def get_settings(sandbox: Sandbox) -> Settings:
 @route("GET", f"{SANDBOX}/events")
 def list_events(sandbox: Sandbox, query: models.EventWindow) -> models.Rows:
     """The truth: events in order of receipt, then those that are not yet visible."""
-    tenant = tenant_of(sandbox)
-    with tenant.step():
-        log = tenant.log
-        hidden = tenant.log.in_flight()
+    with transaction(live_of(sandbox)) as state:
+        log = state.log
+        hidden = state.log.in_flight()
         visible = len(log.bodies)
         positions: Sequence[int] = range(log.size)
         if query.type:
@@ -88,8 +88,8 @@ def list_events(sandbox: Sandbox, query: models.EventWindow) -> models.Rows:
         if query.state in ("visible", "hidden"):
             positions = [p for p in positions if (p < visible) == (query.state == "visible")]
         elif query.state != "any":
-            wanted = query.state == "fetched"
-            positions = [p for p in positions if p < visible and log.fetched[p] == wanted]
+            is_fetched = query.state == "fetched"
+            positions = [p for p in positions if p < visible and log.fetched[p] == is_fetched]
         if query.search:
             needle = query.search.encode().lower()
             bodies = log.bodies + [event.body for event in hidden]
@@ -107,21 +107,19 @@ def list_events(sandbox: Sandbox, query: models.EventWindow) -> models.Rows:
 @route("GET", f"{SANDBOX}/missed")
 def explain_missed(sandbox: Sandbox, query: models.TypeFilter) -> models.Missed:
     """The visible events that were never fetched, and why. `type` may be a comma list."""
-    tenant = tenant_of(sandbox)
-    wanted = {require_type(name) for name in query.type.split(",")} if query.type else set()
-    with tenant.step():
-        missed = audit.unfetched(tenant, wanted)
-        return models.Missed(len(missed), audit.report(tenant, missed))
+    types = {require_type(name) for name in query.type.split(",")} if query.type else set()
+    with transaction(live_of(sandbox)) as state:
+        missed = audit.unfetched(state, types)
+        return models.Missed(len(missed), audit.report(state, missed))
 
 
 @route("GET", f"{SANDBOX}/people")
 def list_people(sandbox: Sandbox, query: models.PeopleWindow) -> models.Rows:
     """The company's people, with their jobs."""
-    tenant = tenant_of(sandbox)
     needle = query.search.casefold()
-    company = tenant.company
 
     def show(person: Person) -> dict[str, Any]:
+        company = state.company
         period = company.employment(person)
         held = company.occupancies_of[person.id]
         current = [job for job in held if job.end_date is None] or held[-1:]
@@ -131,11 +129,11 @@ def list_people(sandbox: Sandbox, query: models.PeopleWindow) -> models.Rows:
             "start_date": period.start_date,
             "end_date": period.end_date,
             "jobs": [value_on(timeline, company.today) for timeline in titles],
-            "time_entries_id": tenant.account.people_by_workforce_id[person.id][0].id,
+            "time_entries_id": state.account.people_by_workforce_id[person.id][0].id,
         }
 
-    with tenant.step():
-        everyone = company.roll["everyone"]
+    with transaction(live_of(sandbox)) as state:
+        everyone = state.company.roll["everyone"]
         named = [p for p in everyone if needle in f"{p.name} {p.personal_reference}".casefold()]
         return _window(named, query, show)
 
@@ -149,9 +147,8 @@ def list_jobs(sandbox: Sandbox, query: models.Window) -> models.Rows:
 @route("GET", f"{SANDBOX}/time-entries")
 def list_time_entries(sandbox: Sandbox, query: models.Window) -> models.Rows:
     """Every time entry that has not been erased, archived and trashed ones included."""
-    tenant = tenant_of(sandbox)
-    with tenant.step():
-        return _window(list(tenant.account.entries), query, Views(tenant.account).entry)
+    with transaction(live_of(sandbox)) as state:
+        return _window(list(state.account.entries), query, Views(state.account).entry)
 
 
 @route("GET", f"{SANDBOX}/webhooks")
@@ -183,25 +180,25 @@ def show_webhook(subscription: Subscription) -> models.WebhookView:
     return msgspec.convert(subscription, models.WebhookView, from_attributes=True)
 
 
-def _summary(sandbox: Sandbox) -> models.SandboxSummary:
-    tenant = tenant_of(sandbox)
+def _summary(sandbox: Sandbox, url: str) -> models.SandboxSummary:
+    state = live_of(sandbox).state
     return models.SandboxSummary(
         name=sandbox.name,
         token=sandbox.token,
         webhook_secret=sandbox.webhook_secret,
-        now=format_instant(tenant.clock.now),
-        speed=tenant.pace.speed,
-        scenario=tenant.origin.scenario.get("scenario"),
+        now=format_instant(state.clock.now),
+        speed=state.pace.speed,
+        scenario=state.origin.scenario.get("scenario"),
         seed=sandbox.seed,
-        url=sandbox.url,
-        env={name: value for name, value in sandbox.env.items() if "CONTROL" not in name},
+        url=url,
+        env=variables_for(sandbox, url),
         counts={
-            "events": tenant.log.size,
-            "people": len(tenant.company.people),
-            "time_entries": len(tenant.account.entries),
-            "deliveries": len(tenant.outbox.deliveries),
-            "faults": len(tenant.faults.table),
-            "requests": len(tenant.journal.requests),
+            "events": state.log.size,
+            "people": len(state.company.people),
+            "time_entries": len(state.account.entries),
+            "deliveries": len(state.outbox.deliveries),
+            "faults": len(state.faults.table),
+            "requests": len(sandbox.requests),
         },
         errors=sandbox.errors,
     )

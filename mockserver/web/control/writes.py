@@ -10,29 +10,30 @@ from mockserver.core.documents import convert
 from mockserver.core.errors import InputError, RefusedError, unknown
 from mockserver.people_first.emit import emit
 from mockserver.people_first.events import Event
+from mockserver.sandbox.actions import Performed, perform
 from mockserver.sandbox.api.actions import find_action
-from mockserver.sandbox.api.sandbox import Sandbox, tenant_of
-from mockserver.sandbox.fault_types import Fault
-from mockserver.sandbox.performing import Outcome, perform
+from mockserver.sandbox.api.sandbox import Sandbox, live_of
+from mockserver.sandbox.faults.kinds import Fault
 from mockserver.sandbox.settings import Settings
+from mockserver.sandbox.transaction import transaction
 from mockserver.scenario.document import Scenario, Webhook
 from mockserver.scenario.files import from_document
-from mockserver.scenario.registry import Registry
 from mockserver.web.control import models
 from mockserver.web.control.operation import SANDBOX, Operations
 from mockserver.web.control.reads import get_clock, get_sandbox, show_webhook
+from mockserver.web.sandboxes import Sandboxes
 
 route = Operations()
 
 
 @route("POST", "/sandboxes", 201, "NewSandbox")
-def create_sandbox(registry: Registry, body: dict[str, Any]) -> models.SandboxSummary:
+def create_sandbox(sandboxes: Sandboxes, url: str, body: dict[str, Any]) -> models.SandboxSummary:
     """Create a sandbox from a scenario document."""
     keys = (*Scenario.__struct_fields__, "name", "$schema")
     for key in body.keys() - set(keys):
         raise InputError(unknown("key", key, keys))
     name: str | None = convert(body.pop("name", None), str | None, "name")
-    return get_sandbox(registry.create(from_document(body), name))
+    return get_sandbox(sandboxes.create(from_document(body), name), url)
 
 
 @route("DELETE", SANDBOX, 204)
@@ -42,10 +43,10 @@ def delete_sandbox(sandbox: Sandbox) -> None:
 
 
 @route("POST", f"{SANDBOX}/reset")
-def reset_sandbox(sandbox: Sandbox) -> models.SandboxSummary:
+def reset_sandbox(sandbox: Sandbox, url: str) -> models.SandboxSummary:
     """Go back to the scenario, cancelling pending deliveries, delays and hangs."""
     sandbox.reset()
-    return get_sandbox(sandbox)
+    return get_sandbox(sandbox, url)
 
 
 @route("POST", f"{SANDBOX}/clock")
@@ -71,18 +72,18 @@ def change_settings(sandbox: Sandbox, body: dict[str, Any]) -> Settings:
 @route("POST", f"{SANDBOX}/actions/{{action}}")
 def perform_action(sandbox: Sandbox, action: str, body: dict[str, Any]) -> models.Outcome:
     """Perform an action."""
-    return _show_outcome(perform(tenant_of(sandbox), find_action(action), (), body))
+    return _show_outcome(perform(live_of(sandbox), find_action(action), (), body))
 
 
 @route("POST", f"{SANDBOX}/events", 201)
-def emit_event(sandbox: Sandbox, body: models.EventWanted) -> models.Outcome:
+def emit_event(sandbox: Sandbox, body: models.NewEvent) -> models.Outcome:
     """Raise an event by name. The result is that event; `events` has all that it took."""
     arguments = msgspec.structs.asdict(body)
-    return _show_outcome(perform(tenant_of(sandbox), action_of(emit), (), arguments))
+    return _show_outcome(perform(live_of(sandbox), action_of(emit), (), arguments))
 
 
 @route("POST", f"{SANDBOX}/tokens", 201)
-def issue_token(sandbox: Sandbox, body: models.TokenWanted) -> models.TokenNamed:
+def issue_token(sandbox: Sandbox, body: models.NewToken) -> models.TokenNamed:
     """Issue a token."""
     return models.TokenNamed(sandbox.tokens.issue(body.roles, expires_in=body.expires_in))
 
@@ -109,7 +110,7 @@ def subscribe(sandbox: Sandbox, body: Webhook) -> models.WebhookView:
 @route("DELETE", f"{SANDBOX}/webhooks", 204)
 def unsubscribe_all(sandbox: Sandbox) -> None:
     """Remove every subscription."""
-    with tenant_of(sandbox).lock:
+    with transaction(live_of(sandbox)):
         for subscription in sandbox.webhooks:
             sandbox.webhooks.unsubscribe(subscription)
 
@@ -121,13 +122,13 @@ def unsubscribe(sandbox: Sandbox, id: int) -> None:
 
 
 @route("POST", f"{SANDBOX}/webhooks/{{id}}/rotate")
-def rotate_secret(sandbox: Sandbox, id: int, body: models.SecretWanted) -> models.SecretWanted:
+def rotate_secret(sandbox: Sandbox, id: int, body: models.Secret) -> models.Secret:
     """Sign with a new secret from now on."""
-    return models.SecretWanted(sandbox.webhooks.rotate_secret(id, body.secret))
+    return models.Secret(sandbox.webhooks.rotate_secret(id, body.secret))
 
 
 @route("POST", f"{SANDBOX}/deliveries/flush")
-def flush(sandbox: Sandbox, body: models.FlushWanted) -> models.DeliveryCounts:
+def flush(sandbox: Sandbox, body: models.FlushOptions) -> models.DeliveryCounts:
     """Wait until every delivery that is due has been attempted."""
     try:
         sandbox.webhooks.flush(body.timeout)
@@ -168,7 +169,7 @@ def clear_requests(sandbox: Sandbox) -> None:
     sandbox.requests.clear()
 
 
-def _show_outcome(outcome: Outcome) -> models.Outcome:
+def _show_outcome(outcome: Performed) -> models.Outcome:
     result = outcome.result
     shown = result.as_stream_event() if isinstance(result, Event) else result
     return models.Outcome(shown, [event.as_stream_event() for event in outcome.events])

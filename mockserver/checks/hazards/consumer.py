@@ -1,0 +1,161 @@
+"""What a poller of the stream is put through."""
+
+from mockserver.checks.hazards.script import TURN, Beat, Hazard, Stage, emit, fault, seconds
+from mockserver.core.instants import SECOND
+
+
+def _many_pages(stage: Stage) -> list[Beat]:
+    return [*stage.batch(250), TURN, *stage.batch(100), TURN, stage.settle, TURN]
+
+
+def _late_events(stage: Stage) -> list[Beat]:
+    tenth = stage.max_lag // 10
+    return [
+        stage.late(0.9),
+        tenth,
+        *stage.burst(3, tenth),
+        tenth,
+        TURN,
+        5 * tenth,
+        *stage.burst(2),
+        TURN,
+    ]
+
+
+def _same_instant(stage: Stage) -> list[Beat]:
+    return [*stage.burst(130), TURN, *stage.burst(3), TURN]
+
+
+def _inclusive_boundary(stage: Stage) -> list[Beat]:
+    return [*stage.batch(5), TURN, SECOND, TURN]
+
+
+def _shifting_pages(stage: Stage) -> list[Beat]:
+    between_pages = fault("advance_clock", nth=1, duration=seconds(stage.max_lag))
+    middle = stage.burst(150, stage.max_lag // 1000)
+    return [fault("creation_order"), stage.late(0.5), *middle, stage.late(0.6), between_pages, TURN]
+
+
+def _short_pages(stage: Stage) -> list[Beat]:
+    return [fault("short_pages", size=7), *stage.batch(30), TURN]
+
+
+def _timestamp_digits(stage: Stage) -> list[Beat]:
+    """00Z, 00.1Z, 00.12Z and on to seven digits: as text, each sorts before the one before it."""
+    beats: list[Beat] = [*stage.burst(1), TURN]
+    for digit in range(1, 8):
+        beats += [digit * 10 ** (7 - digit), *stage.burst(1)]
+        beats += [TURN] if digit in (3, 7) else []
+    return beats
+
+
+def _every_type(stage: Stage) -> list[Beat]:
+    return [*map(emit, stage.all_types), *stage.batch(20), TURN]
+
+
+def _additions(stage: Stage) -> list[Beat]:
+    new_type = {"do": "add_fault", "fault": {"kind": "extra_types", "nth": 3, "times": 2}}
+    return [fault("extra_fields"), new_type, *_every_type(stage)]
+
+
+def _outage(stage: Stage) -> list[Beat]:
+    failures = (
+        fault("status", nth=2, status=503, body="empty"),
+        fault("status", nth=2, status=502, body="html"),
+        fault("drop_connection", nth=2),
+        fault("cut_off", nth=2),
+    )
+    return [
+        beat for failure in failures for beat in (*stage.batch(110), failure, TURN, SECOND, TURN)
+    ]
+
+
+def _throttled(stage: Stage) -> list[Beat]:
+    limits = (fault("throttle", nth=1, retry_after="1s", form=f) for f in ("seconds", "date"))
+    return [beat for limit in limits for beat in (*stage.batch(5), limit, TURN, 2 * SECOND, TURN)]
+
+
+def _expired_token(stage: Stage) -> list[Beat]:
+    return [*stage.batch(5), fault("status", status=401), TURN, {"do": "clear_faults"}]
+
+
+CONSUMER_HAZARDS = {
+    "many-pages": Hazard(
+        "contract",
+        "250 events, then exactly 100 more, then none",
+        "Follow meta.links.next until there is none; page[Offset] counts events, not pages.",
+        _many_pages,
+    ),
+    "late-events": Hazard(
+        "contract",
+        "an event is created before a poll, and visible only after it",
+        "Filter on timeOfReceiptFrom, and drop repeats by id.",
+        _late_events,
+    ),
+    "same-instant": Hazard(
+        "contract",
+        "events share a timestamp across a page edge, and across two polls",
+        "Start from the newest timeOfReceipt itself, inclusive, and drop repeats by id.",
+        _same_instant,
+    ),
+    "inclusive-boundary": Hazard(
+        "contract",
+        "two polls with nothing new",
+        "The time filters are inclusive, so the newest event comes again: drop repeats by id.",
+        _inclusive_boundary,
+    ),
+    "shifting-pages": Hazard(
+        "speculative",
+        "in creation order, a late event lands between two page requests",
+        "Fix the window with timeOfReceiptTo before paging through it.",
+        _shifting_pages,
+    ),
+    "short-pages": Hazard(
+        "speculative",
+        "pages are smaller than was asked for",
+        "Follow meta.links.next; a short page is not always the last.",
+        _short_pages,
+    ),
+    "timestamp-digits": Hazard(
+        "contract",
+        "times with 0 to 7 fractional digits",
+        "Parse times with any number of digits, and never compare them as text.",
+        _timestamp_digits,
+    ),
+    "letter-case": Hazard(
+        "contract",
+        "keys and type names in another letter case",
+        "Read keys and type names without regard to case.",
+        lambda stage: [fault("casing"), *_every_type(stage)],
+    ),
+    "additions": Hazard(
+        "contract",
+        "a new field, an unknown type and a longer string",
+        "Ignore the fields and types that you do not know, and let lengths grow.",
+        _additions,
+    ),
+    "awkward-values": Hazard(
+        "contract",
+        'nulls, "" for a time, a Duration of 0, other scripts and the longest lengths',
+        "Trust the schemas, not the field tables: `mockserver events TYPE` shows what may be null.",
+        lambda stage: [fault("awkward_values"), *_every_type(stage)],
+    ),
+    "outage": Hazard(
+        "robustness",
+        "a bare 503, an HTML 502, a dropped connection and a cut-off body, each on page two",
+        "Save progress together with the work that it stands for, and never before it.",
+        _outage,
+    ),
+    "throttled": Hazard(
+        "robustness",
+        "429, with Retry-After in seconds and as a date",
+        "Wait as long as Retry-After says, or stop and let the next run carry on.",
+        _throttled,
+    ),
+    "expired-token": Hazard(
+        "contract",
+        "401 for one run",
+        'An error is not "no events": leave the watermark where it was.',
+        _expired_token,
+    ),
+}

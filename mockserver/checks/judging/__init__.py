@@ -1,0 +1,1 @@
+"""Compares what an integration did with the truth."""

@@ -1,0 +1,150 @@
+"""What a check found, as text, JSON and JUnit XML."""
+
+import shlex
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
+from xml.etree import ElementTree
+
+import msgspec
+from msgspec import Struct
+
+from mockserver.core.errors import InputError, printable, unknown
+
+T = TypeVar("T")
+
+ResultStatus: TypeAlias = Literal["passed", "failed", "skipped"]
+
+
+class Finding(NamedTuple):
+    """One thing that went wrong: a headline, and the story behind it."""
+
+    summary: str
+    details: Sequence[str] = ()
+
+
+class Result(Struct, frozen=True):
+    name: str
+    level: str
+    status: ResultStatus
+    summary: str
+    details: tuple[str, ...] = ()
+    replay: str | None = None
+    seconds: float = 0
+
+    def fails_check(self, strict: bool) -> bool:
+        """What the vendor's documents leave open is reported, and fails only a strict check."""
+        is_binding = strict or self.level not in ("speculative", "assumption", "warning")
+        return self.status == "failed" and is_binding
+
+    def __str__(self) -> str:
+        lines = [f"{self.name}: {self.summary}", *(f"  {line}" for line in self.details)]
+        lines += [f"  Replay: {self.replay}"] if self.replay and self.status == "failed" else []
+        return "\n".join(map(printable, lines))
+
+
+OnResult: TypeAlias = Callable[[Result], object]
+
+
+class Report(Struct, frozen=True):
+    check: str
+    results: tuple[Result, ...]
+    strict: bool = False
+    notes: tuple[str, ...] = ()
+    # From a provider check: the settings that would make the mock match that server.
+    settings: dict[str, Any] = {}
+
+    @property
+    def passed(self) -> bool:
+        """A check that observed nothing has not passed."""
+        has_observed = any(result.status != "skipped" for result in self.results)
+        return has_observed and not any(result.fails_check(self.strict) for result in self.results)
+
+    @property
+    def failures(self) -> list[Result]:
+        return [result for result in self.results if result.status == "failed"]
+
+    def assert_passed(self) -> None:
+        __tracebackhide__ = True
+        if not self.passed:
+            raise AssertionError(str(self))
+
+    def __str__(self) -> str:
+        binding = sum(result.fails_check(self.strict) for result in self.results)
+        counts = {
+            "passed": sum(result.status == "passed" for result in self.results),
+            "failed": binding,
+            "to note (failures with --strict)": len(self.failures) - binding,
+            "skipped": sum(result.status == "skipped" for result in self.results),
+        }
+        tally = ", ".join(f"{n} {what}" for what, n in counts.items() if n or what == "failed")
+        return "\n\n".join([*map(str, self.failures), *self.notes, f"{self.check}: {tally}."])
+
+    def to_json(self) -> str:
+        document = {"passed": self.passed} | msgspec.to_builtins(self)
+        return msgspec.json.format(msgspec.json.encode(document)).decode()
+
+    def to_junit(self) -> str:
+        suite = ElementTree.Element("testsuite", name=f"mockserver {self.check}")
+        totals = {"tests": len(self.results), "failures": 0, "errors": 0, "skipped": 0}
+        for result in self.results:
+            case = ElementTree.SubElement(
+                suite,
+                "testcase",
+                classname=f"{self.check}.{result.level}",
+                name=printable(result.name),
+                time=f"{result.seconds:.3f}",
+            )
+            if result.status != "passed":
+                is_failure = result.fails_check(self.strict)
+                totals["failures" if is_failure else "skipped"] += 1
+                tag = "failure" if is_failure else "skipped"
+                ElementTree.SubElement(case, tag, message=printable(result.summary)).text = str(
+                    result
+                )
+        suite.attrib |= {name: str(count) for name, count in totals.items()}
+        suites = ElementTree.Element("testsuites")
+        suites.append(suite)
+        ElementTree.indent(suites)
+        return '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(suites, "unicode")
+
+
+def verdict(
+    name: str, level: str, findings: Sequence[Finding], success: str, replay: str, seconds: float
+) -> Result:
+    if not findings:
+        return Result(name, level, "passed", success, seconds=round(seconds, 3))
+    summary = "; ".join(finding.summary for finding in findings)
+    details = dict.fromkeys(line for finding in findings for line in finding.details)
+    return Result(name, level, "failed", summary, tuple(details), replay, round(seconds, 3))
+
+
+def choose(known: Collection[str], only: Iterable[str], skip: Iterable[str]) -> list[str]:
+    named, skipped = (as_list(names) for names in (only, skip))
+    for name in (*named, *skipped):
+        if name not in known:
+            raise InputError(unknown("hazard", name, known))
+    chosen = [name for name in known if (not named or name in named) and name not in skipped]
+    if not chosen:
+        raise InputError("that leaves nothing to check.")
+    return chosen
+
+
+def as_list(names: Iterable[str]) -> list[str]:
+    """From one name, several, or comma lists of them."""
+    words = [names] if isinstance(names, str) else names
+    return [name.strip() for word in words for name in word.split(",") if name.strip()]
+
+
+def command_line(words: Sequence[object], **options: object) -> str:
+    """Options follow the words, but precede a `--` among them. None and False are left out.
+
+    A list repeats its option.
+    """
+    flags: list[str] = []
+    for name, given in options.items():
+        for value in given if isinstance(given, list) else [given]:
+            if value is not None and value is not False and value != "":
+                flags += [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]
+    texts = list(map(str, words))
+    split = texts.index("--") if "--" in texts else len(texts)
+    return shlex.join(["mockserver", *texts[:split], *flags, *texts[split:]])

@@ -1,0 +1,1 @@
+"""Runs an integration against a sandbox, and keeps what it did."""

@@ -1,0 +1,120 @@
+"""Plays a hazard's script on a fresh sandbox, giving the integration its turns."""
+
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple, Self
+
+from mockserver.checks.hazards.script import Beat
+from mockserver.checks.running.integration import Integration, Run, run_once
+from mockserver.core.instants import SECOND, format_instant
+from mockserver.sandbox.actions import perform
+from mockserver.sandbox.api.actions import find_action
+from mockserver.sandbox.api.sandbox import Sandbox, live_of
+from mockserver.sandbox.context import Observer
+from mockserver.sandbox.journal import JournalEntry, Request
+from mockserver.sandbox.scheduler import jump_to, wall_clock
+from mockserver.sandbox.transaction import transaction
+from mockserver.scenario.document import Scenario, step_arguments
+from mockserver.server.options import ServerOptions
+from mockserver.server.server import Server
+
+_REQUESTS_KEPT = 5000
+
+
+class Turn(NamedTuple):
+    at: int
+    run: Run
+    # With the real time of each, which the journal does not hold.
+    requests: list[tuple[float, Request]]
+
+    @property
+    def met_trouble(self) -> bool:
+        """Whether a fault spoiled an answer, which excuses a failed run."""
+        return any(r.faults and not 200 <= (r.status or 0) < 400 for _, r in self.requests)
+
+
+class HungError(Exception):
+    """The integration ran past the time limit, so the rest of the script is pointless."""
+
+
+class CheckServer(Observer):
+    """One server for all of a check's hazards. `with` starts it, and stops it."""
+
+    def __init__(self) -> None:
+        self.requests: dict[str | None, list[tuple[float, Request]]] = {}
+        self._server = Server(ServerOptions(), self)
+
+    def __enter__(self) -> Self:
+        self._server.bind().start()
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        self._server.close()
+
+    def request(self, sandbox_name: str | None, entry: JournalEntry) -> None:
+        heard = self.requests.setdefault(sandbox_name, [])
+        if len(heard) < _REQUESTS_KEPT:
+            heard.append((time.monotonic(), entry.masked()))
+
+    @contextmanager
+    def trial(
+        self, scenario: Scenario, integration: Integration, timeout: float, real_time: bool = False
+    ) -> Iterator["Trial"]:
+        with (
+            self._server.registry.create(scenario) as sandbox,
+            tempfile.TemporaryDirectory(prefix="mockserver-", ignore_cleanup_errors=True) as folder,
+        ):
+
+            def take_turn(variables: dict[str, str]) -> Run:
+                return run_once(integration, variables | {"MOCKSERVER_STATE_DIR": folder}, timeout)
+
+            yield Trial(self, sandbox, take_turn, real_time)
+
+
+class Trial:
+    """One hazard, played on one sandbox."""
+
+    def __init__(
+        self,
+        server: CheckServer,
+        sandbox: Sandbox,
+        take_turn: Callable[[dict[str, str]], Run],
+        real_time: bool,
+    ) -> None:
+        self.sandbox = sandbox
+        self._live = live_of(sandbox)
+        self.state = self._live.state
+        self.turns: list[Turn] = []
+        self._server = server
+        self._take_turn = take_turn
+        self._real_time = real_time
+
+    def play(self, beats: Iterable[Beat], turn: Callable[[], object] | None = None) -> None:
+        for beat in beats:
+            if isinstance(beat, dict):
+                perform(self._live, find_action(beat["do"]), (), step_arguments(beat))
+            elif isinstance(beat, int):
+                self.wait(beat)
+            else:
+                (turn or self.turn)()
+
+    def wait(self, ticks: int) -> None:
+        target = self.state.clock.now + ticks
+        if self._real_time:
+            time.sleep(max(target - wall_clock(), 0) / SECOND)
+            target = max(target, wall_clock())
+        with transaction(self._live) as state:
+            jump_to(state, target, self._live.context)
+
+    def turn(self) -> Turn:
+        self.wait(0)
+        now = self.state.clock.now
+        run = self._take_turn(self.sandbox.env | {"MOCKSERVER_NOW": format_instant(now)})
+        heard = [self._server.requests.pop(name, []) for name in (self.sandbox.name, None)]
+        self.turns.append(Turn(now, run, heard[0] or heard[1]))
+        if run.timed_out:
+            raise HungError
+        self.wait(0)
+        return self.turns[-1]

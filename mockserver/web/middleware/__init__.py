@@ -1,0 +1,1 @@
+"""What every request to an emulated API passes through, whichever API it is."""

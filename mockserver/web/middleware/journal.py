@@ -1,0 +1,81 @@
+"""Records each request just before its answer leaves, and adds our notes to that answer."""
+
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from mockserver.core import limits
+from mockserver.core.errors import printable
+from mockserver.core.instants import http_date
+from mockserver.sandbox.journal import JournalEntry, Outline, Request
+from mockserver.web.exchange import SCOPE_KEY, Exchange
+from mockserver.web.middleware.size_limits import body_of
+
+_LONGEST_NOTE = 400
+_CUT_BY_STATUS: dict[int | None, tuple[str, ...]] = {
+    413: ("json",),
+    414: ("query", "json"),
+    431: ("headers", "json"),
+}
+
+
+class KeepJournal:
+    def __init__(self, app: ASGIApp) -> None:
+        self.app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        exchange: Exchange = scope[SCOPE_KEY]
+
+        async def record_and_send(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                message["headers"] = [*message["headers"], *_added_headers(exchange, status)]
+                record(exchange, status)
+            await send(message)
+
+        await self.app(scope, receive, record_and_send)
+
+
+def record(exchange: Exchange, status: int | None) -> None:
+    """Only the first call counts. `status` is None if the client is to get no whole answer."""
+    if exchange.is_recorded:
+        return
+    exchange.is_recorded = True
+    state = exchange.state
+    scope = exchange.request.scope
+    body = body_of(exchange.request)
+    cut = _CUT_BY_STATUS.get(status, ("json",) if len(body) > limits.JOURNAL_BODY_BYTES else ())
+    headers = () if "headers" in cut else scope["headers"]
+    request = Request(
+        number=state.journal.count + 1 if state else 0,
+        at=exchange.now,
+        api=exchange.api.name,
+        method=scope["method"],
+        path=exchange.path,
+        query_string=scope["query_string"][: limits.URL_BYTES].decode(),
+        headers={name.decode("latin-1"): value.decode("latin-1") for name, value in headers},
+        body=body[: limits.JOURNAL_BODY_BYTES],
+        status=status,
+        warnings=tuple(exchange.warnings),
+        hint=exchange.hint,
+        faults=tuple(active.label for active in exchange.faults),
+        poll=exchange.poll,
+    )
+    entry = JournalEntry(request, Outline(request.method, exchange.path_spellings, status), cut)
+    if state:
+        state.journal.record(entry)
+        if status == 200:
+            state.log.mark_fetched(exchange.served)
+    exchange.context.observer.request(state.name if state else None, entry)
+
+
+def _added_headers(exchange: Exchange, status: int) -> list[tuple[bytes, bytes]]:
+    headers = [*exchange.api.usual_headers(exchange, status).items()]
+    headers.append(("date", http_date(exchange.now)))
+    if exchange.hint:
+        headers.append(("x-mock-hint", _one_line(exchange.hint)))
+    headers += [("x-mock-warning", _one_line(warning)) for warning in exchange.warnings]
+    return [(name.encode(), value.encode("ascii", "backslashreplace")) for name, value in headers]
+
+
+def _one_line(note: str) -> str:
+    """Our own words about a request may quote it, and must not break out of their header."""
+    return printable(" ".join(note[:_LONGEST_NOTE].split()).replace("…", "..."))

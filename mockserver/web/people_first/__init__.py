@@ -1,0 +1,1 @@
+"""People First's event stream."""

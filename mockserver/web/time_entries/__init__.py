@@ -1,0 +1,1 @@
+"""Xurrent's time entries, and their look-ups."""

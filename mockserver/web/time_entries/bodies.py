@@ -1,0 +1,55 @@
+"""The forms that the body of a write can take."""
+
+import codecs
+from email.parser import BytesParser
+from email.policy import HTTP
+from typing import Any
+
+from starlette.datastructures import QueryParams
+from starlette.requests import Request
+
+from mockserver.core.documents import decode_json
+from mockserver.core.errors import MockError
+from mockserver.web.middleware.size_limits import body_of
+from mockserver.web.responses import HttpError
+
+
+def read_fields(request: Request) -> dict[str, Any]:
+    """A flat JSON object under any Content-Type, or a form, or multipart."""
+    content_type = request.headers.get("content-type", "")
+    body = body_of(request).removeprefix(codecs.BOM_UTF8)
+    kind = content_type.partition(";")[0].strip().lower()
+    if not body.strip():
+        return {}
+    if not body.lstrip().startswith((b"{", b"[")):
+        if kind == "application/x-www-form-urlencoded":
+            return dict(QueryParams(body.decode(errors="replace")))
+        if kind == "multipart/form-data":
+            return _multipart(content_type, body)
+    try:
+        fields = decode_json(body)
+    except MockError as error:
+        raise _invalid(f"The body is unreadable: {error}") from None
+    if not isinstance(fields, dict):
+        raise _invalid("The body must be one JSON object.")
+    return fields
+
+
+def _multipart(content_type: str, body: bytes) -> dict[str, Any]:
+    header = f"Content-Type: {content_type}\r\n\r\n".encode("latin-1")
+    fields = {}
+    try:
+        for part in BytesParser(policy=HTTP).parsebytes(header + body).iter_parts():
+            name = part.get_param("name", header="content-disposition")
+            value = part.get_payload(decode=True)
+            if isinstance(name, str) and isinstance(value, bytes):
+                fields[name.encode(errors="replace").decode()] = value.decode(errors="replace")
+    except (ValueError, LookupError, RecursionError):
+        fields = {}
+    if not fields:
+        raise _invalid("The multipart body has no named part under its boundary.")
+    return fields
+
+
+def _invalid(hint: str) -> HttpError:
+    return HttpError(400, "Invalid JSON string posted", hint)
