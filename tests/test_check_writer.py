@@ -73,3 +73,14 @@ def test_writer_that_writes_nothing_fails():
     assert [r.summary for r in report.failures] == [
         "a clean run wrote no entries, so nothing was observed"
     ] * 3
+
+
+def test_hazard_whose_faults_met_no_request_has_not_passed():
+    def writes_by_a_side_door(env):
+        sandbox = f"{env['MOCKSERVER_URL']}/_mock/sandboxes/{env['PEOPLE_FIRST_TENANT']}"
+        with Client(sandbox) as control:
+            if not control.get("/time-entries").json()["total"]:
+                control.post("/actions/add_time_entry", json={"person": 1}).raise_for_status()
+
+    (failure,) = check_writer(writes_by_a_side_door, hazards=["refused-write"]).failures
+    assert failure.summary == "no request met the hazard's faults, so nothing was observed"
