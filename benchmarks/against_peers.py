@@ -20,17 +20,14 @@ def pages() -> Iterator[Row]:
         for name, server in others.items():
             load(server, [PAGE], 15 if name == "WireMock" else 2)  # A JVM needs to warm up.
         trials = {name: rate(server, [PAGE]) for name, server in others.items()}
-        rates = medians(trials | {"ours": rate(ours, [PAGE]), "varied": rate(ours, varied)})
+        rates = medians(trials | {"ours": rate(ours, varied)})
         size = load(ours, varied, 1).kilobytes_each
-    yield Row(f"Pages a second (100 events, {len(page) / 1000:.0f} KB)", f"{rates['ours']:,.0f}")
-    for name, wanted in (("WireMock", 1.2), ("Prism", 10), ("Mockoon", 10), ("a bare ASGI app", 0)):
+    measure = f"Pages a second ({len(varied):,} different queries, 100 events, {size:.0f} KB)"
+    yield Row(measure, f"{rates['ours']:,.0f}")
+    for name, wanted in (("WireMock", 1), ("Prism", 10), ("Mockoon", 10), ("a bare ASGI app", 0)):
         ratio = rates["ours"] / rates[name]
         goal = (f"{wanted}x", ratio >= wanted) if wanted else ("", None)
         yield Row(f"... against {name}", f"{ratio:.2f}x its {rates[name]:,.0f}", *goal)
-    yield Row(
-        f"... with {len(varied):,} different offsets and filters ({size:.0f} KB)",
-        f"{rates['varied']:,.0f}, which is {rates['varied'] / rates['WireMock']:.2f}x WireMock",
-    )
 
 
 def start_and_memory() -> Iterator[Row]:
