@@ -2,8 +2,9 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 # Set-up reports on standard error, so that the first line of `make serve` is the base URL.
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
+GENERATORS := contract_tests/generators
 
-.PHONY: bytecode serve test lint generate bench fuzz lock
+.PHONY: bytecode serve test lint generate bench fuzz generators lock
 
 serve: .venv/runtime
 	@$(BIN)/mockserver serve $(ARGS)
@@ -27,9 +28,12 @@ bench: bytecode
 fuzz: .venv/development
 	$(BIN)/pytest contract_tests/test_schemathesis.py --fuzz-examples 300 $(ARGS)
 
+generators: .venv/development .venv/generators/installed
+	$(BIN)/pytest -n auto --maxprocesses 4 contract_tests/generators $(ARGS)
+
 # As an install would leave it. Without it, PYTHONDONTWRITEBYTECODE adds 0.1 s to every start.
 bytecode: .venv/development
-	@$(BIN)/python -m compileall -q mockserver
+	@$(BIN)/python -m compileall -q mockserver peoplefirst_mockserver
 
 lock:
 	$(PYTHON) tools/lock.py
@@ -37,6 +41,15 @@ lock:
 .venv/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'
 	@$(PYTHON) -m venv .venv
+
+# An environment of their own, because they pin libraries that the project uses too.
+.venv/generators/installed: $(GENERATORS)/requirements.txt $(GENERATORS)/package.json | .venv/pyvenv.cfg
+	@echo "Installing code generators into .venv/generators ..." >&2
+	@$(PYTHON) -m venv .venv/generators
+	@$(subst .venv/,.venv/generators/,$(PIP)) install --requirement $(GENERATORS)/requirements.txt >&2
+	@cp $(GENERATORS)/package.json .venv/generators/
+	@npm install --prefix .venv/generators --ignore-scripts --no-audit --no-fund --silent >&2
+	@touch $@
 
 .venv/runtime: pyproject.toml requirements.lock | .venv/pyvenv.cfg
 	@echo "Installing into .venv ..." >&2

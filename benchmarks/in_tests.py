@@ -44,7 +44,10 @@ def plugin() -> Iterator[Row]:
             env=os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
         )
         pytest = [sys.executable, "-m", "pytest", "-q"]
-        commands = {"without": pytest, "with": [*pytest, "-p", "mockserver"]}
+        commands = {
+            "without": pytest,
+            "with": [*pytest, "-p", "peoplefirst_mockserver.pytest_plugin"],
+        }
         seconds = medians({name: timed(partial(run, c)) for name, c in commands.items()}, 61)
     added = (seconds["with"] - seconds["without"]) * 1000
     result = f"{added:+.1f} ms on {seconds['without'] * 1000:.0f} ms"

@@ -8,6 +8,7 @@ from mockserver.core.errors import MockError as MockError
 from mockserver.core.errors import NotFoundError as NotFoundError
 from mockserver.core.errors import RefusedError as RefusedError
 from mockserver.core.errors import SaveError as SaveError
+from mockserver.people_first.event_names import EventType as EventType
 from mockserver.people_first.events import Event as Event
 from mockserver.people_first.events import event_types as event_types
 from mockserver.people_first.query import StreamQuery as StreamQuery
@@ -44,6 +45,7 @@ from mockserver.sandbox.api.webhooks import Webhooks as Webhooks
 from mockserver.sandbox.faults.plan import ActiveFault as ActiveFault
 from mockserver.sandbox.journal import Poll as Poll
 from mockserver.sandbox.journal import Request as Request
+from mockserver.sandbox.setting_names import SettingsOptions as SettingsOptions
 from mockserver.sandbox.settings import Settings as Settings
 from mockserver.sandbox.webhooks.outbox import Attempt as Attempt
 from mockserver.sandbox.webhooks.outbox import Delivery as Delivery

@@ -1,5 +1,3 @@
-import shutil
-
 import pytest
 from hypothesis import HealthCheck, settings
 from support import Client, Receiver, Served, Stream
@@ -75,15 +73,3 @@ def serve():
     yield start
     for server in started:
         server.kill()
-
-
-@pytest.fixture
-def tool(request):
-    def find(*names):
-        path = next(filter(None, map(shutil.which, names)), None)
-        if path is None:
-            stop = pytest.fail if request.config.getoption("--require-tools") else pytest.skip
-            stop(f"{names[0]} is not installed")
-        return path
-
-    return find

@@ -84,7 +84,7 @@ def test_overlapping_pages_give_each_event_once_in_order_of_receipt(load):
         ),
         (f"{HOOK}\n\n{HOOK[:40]}", r"line 3, column \d+: not valid JSON"),
         (f"[{HOOK}\n{HOOK}]", r'line 2, column 1: not valid JSON: expecting ","'),
-        (f"{HOOK}\n{HOOK}".encode().replace("ë".encode(), b"\xeb"), "line 1: not valid UTF-8"),
+        (f"{HOOK}\n{HOOK}".encode().replace("ë".encode(), b"\x81"), "line 1: not valid UTF-8"),
         (
             f'{HOOK}\n{{"EventType":"X","EventData":{{}}}}',
             'line 2: an event needs text in "timeOfCreation"',

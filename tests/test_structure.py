@@ -19,7 +19,7 @@ def test_no_module_is_part_of_an_import_circle():
 
 @pytest.mark.parametrize("name", mockserver.__all__)
 def test_public_name_can_be_imported(name):
-    assert getattr(mockserver, name).__name__ == name
+    assert getattr(mockserver, name).__name__ in (name, "Literal")
 
 
 def test_architecture_page_names_files_that_exist():

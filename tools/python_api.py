@@ -1,6 +1,7 @@
 """docs/python-api.md, written from the public names themselves."""
 
 import inspect
+import re
 from collections.abc import Iterable
 from types import ModuleType
 from typing import Any
@@ -24,6 +25,7 @@ SOURCES = {
     "EffortClass": "What `add_effort_class` returns.",
     "Employment": "A period of employment, which the leaver actions return.",
     "Event": "One of `sandbox.people_first.events()`. `body` is the JSON that a page holds.",
+    "EventType": "The event types' names, as a `Literal`.",
     "Faults": "`sandbox.faults`. Iterating it gives each `ActiveFault`.",
     "Hours": "A value in the `hours` timeline of a job or an occupancy.",
     "Job": "One of `sandbox.people_first.jobs()`. Its `id` is the job reference.",
@@ -48,6 +50,7 @@ SOURCES = {
     "Tokens": "`sandbox.tokens`.",
     "Webhooks": "`sandbox.webhooks`. Iterating it gives each `Subscription`.",
 }
+MADE_BY_USERS = ("MockServer", "WebhookInbox")
 # Of a class that has no fields to read: what its `__init__` sets.
 ATTRIBUTES = {
     "Sandbox": "name token webhook_secret clock people_first time_entries webhooks faults tokens "
@@ -86,8 +89,28 @@ def section(module: ModuleType) -> list[str]:
     for name in module.__all__:
         value = getattr(module, name)
         summary = SOURCES.get(name) or " ".join(value.__doc__.partition("\n\n")[0].split())
+        if callable(value) and not inspect.isclass(value) and name != "EventType":
+            name += signature(value)
+        elif name in MADE_BY_USERS:
+            name += signature(value.__init__)
         rows.append((f"`{name}`", summary, ", ".join(f"`{member}`" for member in members(value))))
     return [f"## {module.__name__}", table(("Name", "What it is", "Members"), rows)]
+
+
+def signature(function: Any) -> str:
+    """With the parameters' names alone, and none for an action, which has a page of its own."""
+    described = inspect.signature(function)
+    words = [
+        str(p.replace(annotation=p.empty, default=p.empty)) for p in described.parameters.values()
+    ]
+    is_action = ".actions" in function.__module__ or function.__module__.endswith("_actions")
+    shown = (
+        "..."
+        if is_action and hasattr(function, "__wrapped__")
+        else ", ".join(w for w in words if w != "self")
+    )
+    result = re.sub(r"\w+\.", "", inspect.formatannotation(described.return_annotation))
+    return f"({shown})" if result in ("None", "_empty") else f"({shown}) -> {result}"
 
 
 def members(value: Any) -> Iterable[str]:
@@ -99,5 +122,6 @@ def members(value: Any) -> Iterable[str]:
         names |= dict.fromkeys(inspect.get_annotations(kind))
         for name, member in vars(kind).items():
             if isinstance(member, property) or inspect.isfunction(member):
-                names[name if isinstance(member, property) else f"{name}()"] = None
+                is_property = isinstance(member, property)
+                names[name if is_property else name + signature(member)] = None
     return [name for name in names if not name.startswith("_")]

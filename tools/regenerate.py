@@ -7,7 +7,9 @@ from pathlib import Path
 from python_api import python_api_page
 from references import actions_page, events_page, settings_page
 from samples import hazard_scenarios, samples
+from typed_names import event_type_names, setting_names
 
+from mockserver.openapi.vendors import bundled_schema
 from mockserver.scenario.schema import scenario_schema
 
 ROOT = Path(__file__).parent.parent
@@ -22,6 +24,9 @@ def main() -> int:
         ROOT / "docs" / "actions.md": actions_page(),
         ROOT / "docs" / "settings.md": settings_page(),
         ROOT / "docs" / "python-api.md": python_api_page(),
+        ROOT / "mockserver" / "people_first" / "event_names.py": event_type_names(),
+        ROOT / "mockserver" / "sandbox" / "setting_names.py": setting_names(),
+        ROOT / "schemas" / "bundled.json": f"{json.dumps(bundled_schema(), indent=1)}\n".encode(),
         ROOT / "schemas" / "scenario.json": f"{scenario}\n".encode(),
     }
     generated |= {HAZARDS / name: content for name, content in hazard_scenarios()}

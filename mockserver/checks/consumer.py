@@ -1,6 +1,5 @@
 """Runs a poller through each hazard."""
 
-import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
@@ -27,9 +26,10 @@ from mockserver.checks.running.trial import CheckServer, HungError, Trial
 from mockserver.core.durations import Duration, parse_duration, parse_seconds
 from mockserver.core.errors import InputError
 from mockserver.core.instants import HOUR, SECOND, format_instant
+from mockserver.people_first.event_names import EventTypeName
 from mockserver.people_first.events import event_types as all_event_types
 from mockserver.people_first.events import require_type
-from mockserver.sandbox.scheduler import wall_clock
+from mockserver.sandbox.real_time import monotonic, wall_clock
 from mockserver.scenario.document import FIXED_NOW, Scenario
 from mockserver.server.registry import offline_sandbox
 
@@ -42,7 +42,7 @@ def check_consumer(
     *,
     hazards: Iterable[str] = (),
     skip: Iterable[str] = (),
-    event_types: Iterable[str] = (),
+    event_types: Iterable[EventTypeName] = (),
     max_lag: Duration | None = None,
     real_time: bool = False,
     seed: int = 1,
@@ -62,7 +62,7 @@ def check_consumer(
     with CheckServer() as server:
         for name in chosen:
             hazard = CONSUMER_HAZARDS[name]
-            started = time.monotonic()
+            started = monotonic()
             if hung_at_once:
                 findings = [hung_at_once]
                 success = ""
@@ -89,7 +89,7 @@ def check_consumer(
                     timeout=timeout != "30s" and f"{limit:g}s",
                     strict=hazard.level == "speculative",
                 )
-            elapsed = time.monotonic() - started
+            elapsed = monotonic() - started
             results.append(verdict(name, hazard.level, findings, success, replay, elapsed))
             if on_result:
                 on_result(results[-1])

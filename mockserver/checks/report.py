@@ -1,6 +1,5 @@
 """What a check found, as text, JSON and JUnit XML."""
 
-import shlex
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 from xml.etree import ElementTree
@@ -8,6 +7,8 @@ from xml.etree import ElementTree
 import msgspec
 from msgspec import Struct
 
+from mockserver.core.command_lines import join_command
+from mockserver.core.encoding import to_builtins, to_json
 from mockserver.core.errors import InputError, printable, unknown
 
 T = TypeVar("T")
@@ -80,8 +81,8 @@ class Report(Struct, frozen=True):
         return "\n\n".join([*map(str, self.failures), *self.notes, f"{self.check}: {tally}."])
 
     def to_json(self) -> str:
-        document = {"passed": self.passed} | msgspec.to_builtins(self)
-        return msgspec.json.format(msgspec.json.encode(document)).decode()
+        document = {"passed": self.passed} | to_builtins(self)
+        return msgspec.json.format(to_json(document)).decode()
 
     def to_junit(self) -> str:
         suite = ElementTree.Element("testsuite", name=f"mockserver {self.check}")
@@ -147,4 +148,4 @@ def command_line(words: Sequence[object], **options: object) -> str:
                 flags += [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]
     texts = list(map(str, words))
     split = texts.index("--") if "--" in texts else len(texts)
-    return shlex.join(["mockserver", *texts[:split], *flags, *texts[split:]])
+    return join_command(["mockserver", *texts[:split], *flags, *texts[split:]])

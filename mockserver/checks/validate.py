@@ -6,12 +6,12 @@ import warnings
 from collections.abc import Callable, Iterator
 from typing import Any, BinaryIO
 
-import msgspec
 from msgspec import Struct
 
 from mockserver.checks.report import Result
+from mockserver.core.captured_json import read_payloads
+from mockserver.core.encoding import to_json
 from mockserver.core.errors import FidelityWarning, InputError, counted, quote
-from mockserver.core.json_files import read_records
 from mockserver.core.validation import SchemaProblem, json_path, validator
 from mockserver.people_first.conformance import PAGE_ENVELOPE, event_problems, field
 
@@ -109,11 +109,13 @@ def validate_file(
     tally = Tally()
 
     def place() -> str:
+        if record.within:
+            return f"line {record.line}{record.within}"
         shares_its_line = record.line == previous_line
         return f"line {record.line}" + (f", record {tally.records}" if shares_its_line else "")
 
     previous_line = 0
-    for record in read_records(file, name):
+    for record in read_payloads(file, name):
         tally.add(record.value, place)
         previous_line = record.line
         if not tally.records % _PROGRESS_EVERY:
@@ -145,7 +147,7 @@ def assert_valid(payload: Any, *, strict: bool = False) -> None:
     __tracebackhide__ = True
     try:
         text = payload.encode() if isinstance(payload, str) else payload
-        data = text if isinstance(text, bytes) else msgspec.json.encode(text)
+        data = text if isinstance(text, bytes) else to_json(text)
         tally = validate_file(io.BytesIO(data), "the payload")
     except (TypeError, UnicodeError):
         raise AssertionError(f"{quote(payload)} is not JSON.") from None

@@ -1,6 +1,5 @@
 """Runs a writer of time entries once cleanly, and then through each hazard."""
 
-import time
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
@@ -16,6 +15,7 @@ from mockserver.checks.running.trial import CheckServer, HungError, Trial
 from mockserver.core.durations import Duration, parse_seconds
 from mockserver.core.errors import counted
 from mockserver.core.instants import SECOND
+from mockserver.sandbox.real_time import monotonic
 from mockserver.scenario import files
 from mockserver.scenario.document import FIXED_NOW, extend
 
@@ -42,7 +42,7 @@ def check_writer(
     stage = Stage()
     results = []
     with CheckServer() as server:
-        started = time.monotonic()
+        started = monotonic()
         with server.trial(setting, writer, limit) as clean:
             found = live_entries(clean)
             with suppress(HungError):
@@ -69,8 +69,8 @@ def check_writer(
                     timeout=timeout != "30s" and f"{limit:g}s",
                 )
             success = f"ended with the same {counted(expected.total(), 'entry', 'entries')}"
-            elapsed = time.monotonic() - started
-            started = time.monotonic()
+            elapsed = monotonic() - started
+            started = monotonic()
             results.append(verdict(name, hazard.level, findings, success, replay, elapsed))
             if on_result:
                 on_result(results[-1])

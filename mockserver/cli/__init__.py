@@ -3,11 +3,15 @@
 import io
 import os
 import sys
+import warnings
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import click
 
+from mockserver.cli.output import discard_standard_output
+from mockserver.cli.signals import unwind_on_signals
 from mockserver.core.errors import MockError
 
 _MODULES = {
@@ -19,6 +23,8 @@ _MODULES = {
     "generate": "generate",
     "scenarios": "listings",
     "events": "listings",
+    "actions": "listings",
+    "openapi": "listings",
     "validate": "validate",
     "check": "check",
 }
@@ -36,26 +42,35 @@ class _Commands(click.Group):
         )
         return command
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        unwind_on_signals()
+        warnings.showwarning = _show_warning
+        # Python has None for one that the shell has closed.
+        sys.stdout = sys.stdout or Path(os.devnull).open("w")  # noqa: SIM115
+        sys.stderr = sys.stderr or Path(os.devnull).open("w")  # noqa: SIM115
         for stream in (sys.stdout, sys.stderr):
             # A console in a legacy code page must not crash on a name in another script.
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
         try:
             try:
-                return super().invoke(ctx)
+                return super().main(*arguments, **options)
             finally:
                 sys.stdout.flush()  # Here, where a full disk can still be reported.
         except BrokenPipeError:
-            raise  # The reader has seen enough, and click ends quietly.
+            discard_standard_output()  # The reader has seen enough.
+            sys.exit(1)
         except OSError as error:
             cause = f"{error.filename or 'the output'}: {error.strerror or error}."
-            # Python would otherwise try the unwritten output again as it exits.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+            discard_standard_output()
         except MockError as error:
             cause = str(error)
         click.echo(f"Error: {cause}", err=True)
         sys.exit(2)
+
+
+def _show_warning(message: object, *details: object, **more: object) -> None:
+    click.echo(f"Warning: {message}", err=True)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

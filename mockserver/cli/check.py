@@ -1,7 +1,5 @@
 """`check consumer`, `writer`, `receiver` and `provider`."""
 
-import os
-import shlex
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -9,9 +7,9 @@ from typing import Any
 import click
 
 from mockserver import checks
-from mockserver.cli.options import F, allow_webhook_host, option, together
+from mockserver.cli.options import F, option, together, webhook_target_options
 from mockserver.cli.reporting import finish, report_options, show_progress
-from mockserver.core.errors import InputError
+from mockserver.core.command_lines import split_command
 from mockserver.people_first.signing import DEMO_SECRET
 
 _TAKES_A_COMMAND = {"allow_interspersed_args": False}
@@ -69,7 +67,7 @@ def writer(command: tuple[str, ...], as_json: bool, junit: Path | None, **option
 )
 @option("--processed", metavar="COMMAND", help="Prints the bodies that it has acted on.")
 @option("--event-types", metavar="TYPE,...", multiple=True, help="The types that it acts on.")
-@allow_webhook_host
+@webhook_target_options
 @_trial_options("10s", "answer")
 @_check_options
 def receiver(
@@ -81,10 +79,7 @@ def receiver(
     **options: Any,
 ) -> None:
     """URL takes signed webhooks. The signature scheme is observed, not confirmed by MHR."""
-    try:
-        lister = shlex.split(processed, posix=os.name != "nt") if processed else None
-    except ValueError as error:
-        raise InputError(f"--processed is not a command: {error}.") from None
+    lister = split_command(processed, "--processed") if processed else None
     report = checks.check_receiver(
         url,
         processed=lister,

@@ -15,6 +15,9 @@ from mockserver.cli.console import Console
 from mockserver.cli.options import FILE, option, scenario_options
 from mockserver.cli.output import writing
 from mockserver.cli.scenario_choice import ScenarioChoice
+from mockserver.core.encoding import to_json
+from mockserver.core.errors import counted
+from mockserver.core.instants import format_instant
 from mockserver.sandbox.api.sandbox import Sandbox, live_of
 from mockserver.server.registry import offline_sandbox
 from mockserver.time_entries.views import Views
@@ -38,7 +41,15 @@ def generate(
 ) -> None:
     """Print a scenario's data. It is what the APIs would serve at its `now`."""
     choice = ScenarioChoice(options, speed=0)
-    sandbox = offline_sandbox(choice.scenario, choice.captured, Console(shows_requests=False))
+    console = Console(shows_requests=False)
+    sandbox = offline_sandbox(choice.scenario, choice.captured, console)
+    now = live_of(sandbox).state.clock.now
+    if data != "time-entries" and (later := sum(e.received > now for e in choice.captured)):
+        console.warning(
+            f"left out {counted(later, 'captured event')}, received after {format_instant(now)}. "
+            "To have them all, give a later --now."
+        )
+    console.flush()
     records = _records(sandbox, data, event_type)
     with writing(output) if output else nullcontext(sys.stdout.buffer) as stream:
         if form == "csv":
@@ -56,7 +67,7 @@ def _records(sandbox: Sandbox, data: str, event_types: tuple[str, ...]) -> list[
     state = live_of(sandbox).state
     if data == "time-entries":
         views = Views(state.account)
-        return [msgspec.json.encode(views.entry(entry)) for entry in state.account.entries]
+        return [to_json(views.entry(entry)) for entry in state.account.entries]
     events = [e for e in sandbox.people_first.events(*event_types) if e.received <= state.clock.now]
     return [event.body if data == "events" else event.webhook_body() for event in events]
 
@@ -87,4 +98,4 @@ def _cell(value: Any) -> str:
         is_number = value.removeprefix("-").replace(".", "", 1).isdigit()
         is_formula = value.lstrip(" ").startswith(_STARTS_A_FORMULA) and not is_number
         return f"'{value}" if is_formula else value
-    return "" if value is None else msgspec.json.encode(value).decode()
+    return "" if value is None else to_json(value).decode()

@@ -1,4 +1,6 @@
-"""`scenarios` and `events`: what is built in."""
+"""`scenarios`, `events`, `actions` and `openapi`: what is built in."""
+
+import json
 
 import click
 import msgspec
@@ -8,8 +10,10 @@ from mockserver.core.data import data_folder
 from mockserver.core.errors import InputError, unknown
 from mockserver.people_first.describe import action_behind, field_rows
 from mockserver.people_first.events import event_types, require_type, schema_address
+from mockserver.sandbox.api.actions import all_actions, find_action
 from mockserver.scenario.document import FIXED_NOW, Scenario
 from mockserver.scenario.files import built_in, built_in_names
+from mockserver.server.options import DEFAULT_PORT
 from mockserver.server.registry import offline_sandbox
 
 
@@ -38,6 +42,39 @@ def events(name: str | None) -> None:
     _columns(list(field_rows(schema)))
     sample = offline_sandbox(Scenario(now=FIXED_NOW)).people_first.emit(event_type)
     click.echo(f"\n{msgspec.json.format(sample.body).decode()}")
+
+
+@click.command()
+@click.argument("name", required=False)
+def actions(name: str | None) -> None:
+    """List the actions, or show one's arguments."""
+    if name is None:
+        _columns([(n, _first_sentence(a.description)) for n, a in all_actions().items()])
+        return
+    action = find_action(name)
+    click.echo(f"{name}: {action.description}\n")
+    if action.parameters:
+        _columns([(p.name, p.describe()) for p in action.parameters.values()])
+    needed = "".join(f" {p.name}=..." for p in action.parameters.values() if p.required)
+    click.echo(f"\nmockserver trigger {name}{needed}")
+
+
+@click.command()
+@click.argument("name")
+@click.option("--url", default=f"http://127.0.0.1:{DEFAULT_PORT}", help="The server to name in it.")
+def openapi(name: str, url: str) -> None:
+    """Print an OpenAPI document: people-first, time-entries or control.
+
+    The name json-schema gives one JSON Schema for the payloads of both emulated APIs.
+    """
+    from mockserver.web.documents import document
+
+    made = document(name.removesuffix(".json"), url.rstrip("/"))
+    click.echo(json.dumps(made, indent=1))
+
+
+def _first_sentence(text: str) -> str:
+    return " ".join(text.split()).partition(". ")[0].removesuffix(".") + "."
 
 
 def _columns(rows: list[tuple[str, ...]]) -> None:

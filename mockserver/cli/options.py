@@ -9,13 +9,21 @@ import click
 F = TypeVar("F", bound=Callable[..., Any])
 
 FILE = click.Path(dir_okay=False, path_type=Path)
+_FILE_OR_FOLDER = click.Path(path_type=Path)
 HISTORY_KEYS = ("seed", "people", "days", "now")
+
+
+class _Option(click.Option):
+    def resolve_envvar_value(self, ctx: click.Context) -> str | None:
+        """Kubernetes sets MOCKSERVER_PORT=tcp://... in every pod, for a service of that name."""
+        value = super().resolve_envvar_value(ctx)
+        return None if value and value.startswith("tcp://") else value
 
 
 def option(flag: str, *names: str, **settings: Any) -> Callable[[F], F]:
     """An option that also reads its MOCKSERVER_ variable."""
     variable = "MOCKSERVER_" + flag.partition("/")[0].removeprefix("--").replace("-", "_").upper()
-    return click.option(flag, *names, envvar=variable, show_default=True, **settings)
+    return click.option(flag, *names, cls=_Option, envvar=variable, show_default=True, **settings)
 
 
 def together(*decorators: Callable[[F], F]) -> Callable[[F], F]:
@@ -33,14 +41,17 @@ def scenario_options(command: F) -> F:
         option("--seed", type=int, help="The same seed gives the same company."),
         option("--people", type=click.IntRange(0), help="How many people to start with."),
         option("--days", type=click.IntRange(0), help="Days of history."),
-        option("--now", metavar="TIME", help="Stand the clock at this time."),
-        option("--events", type=FILE, multiple=True, help="Add captured events from a file."),
+        option("--now", metavar="TIME", help='Stand the clock at this time, or at "now".'),
+        option("--events", type=_FILE_OR_FOLDER, multiple=True, help="Add captured events."),
     )(command)
 
 
-def allow_webhook_host(command: F) -> F:
+def webhook_target_options(command: F) -> F:
     help_text = "Let webhooks go to this host as well as to loopback."
-    return option("--allow-webhook-host", metavar="NAME", multiple=True, help=help_text)(command)
+    return together(
+        option("--allow-webhook-host", metavar="NAME", multiple=True, help=help_text),
+        option("--webhook-ca", type=FILE, help="Also trust this certificate, for https receivers."),
+    )(command)
 
 
 def key_value_pairs(words: tuple[str, ...]) -> dict[str, str]:

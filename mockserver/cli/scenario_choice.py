@@ -6,6 +6,7 @@ from typing import Any
 import msgspec
 
 from mockserver.cli.options import HISTORY_KEYS
+from mockserver.core.encoding import to_json
 from mockserver.core.errors import InputError, quote
 from mockserver.core.instants import parse_instant
 from mockserver.people_first.captures import read_captured_events
@@ -63,13 +64,13 @@ class ScenarioChoice:
 
 
 def _as_saved(scenario: Scenario) -> dict[str, Any]:
-    document: dict[str, Any] = msgspec.json.decode(msgspec.json.encode(scenario))
+    document: dict[str, Any] = msgspec.json.decode(to_json(scenario))
     return document
 
 
 def _comparable(key: str, value: Any) -> Any:
     """So that writing the same thing another way is no contradiction."""
-    if key == "now" and value:
+    if key == "now" and value not in (None, "now"):
         return parse_instant(value)
     if key == "settings":
         return Settings().changed(value)

@@ -1,24 +1,30 @@
 """`serve` and `run`."""
 
 import gc
-import os
-import shlex
-import shutil
 import signal
-import subprocess
 import sys
-import threading
+import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 from urllib.parse import quote_plus
 
 import click
 
 from mockserver.cli.console import Console
-from mockserver.cli.options import FILE, F, allow_webhook_host, option, scenario_options, together
+from mockserver.cli.options import (
+    FILE,
+    F,
+    option,
+    scenario_options,
+    together,
+    webhook_target_options,
+)
+from mockserver.cli.output import discard_standard_output
 from mockserver.cli.scenario_choice import NAME, ScenarioChoice
-from mockserver.core.errors import InputError, counted, quote
+from mockserver.cli.signals import Terminated
+from mockserver.core.command_lines import join_command
+from mockserver.core.errors import counted
 from mockserver.core.instants import format_instant
 from mockserver.sandbox.api.sandbox import Sandbox, live_of
 from mockserver.sandbox.state import SandboxState
@@ -26,9 +32,8 @@ from mockserver.sandbox.transaction import transaction
 from mockserver.sandbox.webhooks.targets import check_target
 from mockserver.scenario.document import check_size
 from mockserver.server.options import DEFAULT_PORT, ServerOptions
+from mockserver.server.proxies import proxy_exceptions
 from mockserver.server.server import Server
-
-_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 def _serve_options(port: int) -> Callable[[F], F]:
@@ -36,7 +41,7 @@ def _serve_options(port: int) -> Callable[[F], F]:
         scenario_options,
         option("--speed", type=click.FloatRange(0), help="Sandbox seconds to a real second."),
         option("--webhook", metavar="URL", multiple=True, help="Send every new event here."),
-        allow_webhook_host,
+        webhook_target_options,
         option("--state", type=FILE, help="Keep everything in this SQLite file."),
         option("--strict/--no-strict", default=None, help="Answer 400 in place of a warning."),
         option("--no-auth/--auth", "no_auth", default=None, help="Need no token or tenant."),
@@ -55,13 +60,16 @@ def _serve_options(port: int) -> Callable[[F], F]:
 @_serve_options(DEFAULT_PORT)
 def serve(**options: Any) -> None:
     """Serve both APIs from a simulated company, until Ctrl-C."""
-    stop = threading.Event()
-    with _serving(options, options["verbose"] or sys.stderr.isatty()) as (sandbox, url):
-        for number in _SIGNALS:
-            signal.signal(number, lambda *_: stop.set())
+    shows_requests = options["verbose"] or sys.stderr.isatty()
+    with (
+        _serving(options, shows_requests) as (sandbox, url),
+        suppress(KeyboardInterrupt, Terminated),
+    ):
+        # Also if the shell has started us in the background, with Ctrl-C ignored.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
         _announce(sandbox, url)
-        while not stop.wait(0.5):  # On Windows, a wait without a limit never hears Ctrl-C.
-            pass
+        while True:
+            time.sleep(60)
 
 
 @click.command(context_settings={"allow_interspersed_args": False})
@@ -69,24 +77,27 @@ def serve(**options: Any) -> None:
 @click.argument("command", nargs=-1, required=True)
 def run(command: tuple[str, ...], **options: Any) -> None:
     """Run COMMAND with a server of its own. Its exit code is passed on."""
-    program = shutil.which(command[0])
-    if program is None:
-        raise InputError(f"the command {quote(command[0])} was not found, or is not executable.")
+    # Imported here, so that `serve` does not wait for the checks to load.
+    from mockserver.checks.running.processes import end_politely, find_program, started
+
+    find_program(command)
     with _serving(options, options["verbose"]) as (sandbox, _):
-        try:
-            child = subprocess.Popen([program, *command[1:]], env=os.environ | sandbox.env)
-        except OSError as error:
-            raise InputError(f"cannot start {quote(command[0])}: {error.strerror}.") from None
-        # A terminal gives Ctrl-C to the child itself, and twice can mean "skip the clean-up".
-        is_attached = sys.stdin is not None and sys.stdin.isatty()
-        signal.signal(signal.SIGTERM, lambda *_: child.terminate())
-        signal.signal(signal.SIGINT, lambda n, _: None if is_attached else child.send_signal(n))
-        code = child.wait()
+        variables = sandbox.env | proxy_exceptions(sandbox.url)
+        with started(command, variables, in_own_group=False) as child:
+            try:
+                # A terminal gives Ctrl-C to the child itself, which may want to carry on.
+                if sys.stdin is not None and sys.stdin.isatty():
+                    signal.signal(signal.SIGINT, signal.SIG_IGN)
+                code = child.wait()
+            except (KeyboardInterrupt, Terminated) as stop:
+                end_politely(child, getattr(stop, "number", signal.SIGINT))
+                code = child.wait()
     sys.exit(code if code >= 0 else 128 - code)
 
 
 @contextmanager
 def _serving(options: Mapping[str, Any], shows_requests: bool) -> Iterator[tuple[Sandbox, str]]:
+    console = Console(shows_requests=shows_requests)
     server = Server(
         ServerOptions(
             host=options["host"],
@@ -98,8 +109,9 @@ def _serving(options: Mapping[str, Any], shows_requests: bool) -> Iterator[tuple
             control_token=options["control_token"],
             ssl_certfile=options["ssl_certfile"],
             ssl_keyfile=options["ssl_keyfile"],
+            webhook_ca=options["webhook_ca"],
         ),
-        Console(shows_requests=shows_requests),
+        console,
     )
     try:
         listener = server.bind()
@@ -110,6 +122,7 @@ def _serving(options: Mapping[str, Any], shows_requests: bool) -> Iterator[tuple
         yield sandbox, listener.url
     finally:
         server.close()
+        console.flush()
 
 
 def _open_sandbox(server: Server, options: Mapping[str, Any]) -> Sandbox:
@@ -157,7 +170,7 @@ def _announce(sandbox: Sandbox, url: str) -> None:
     hidden = state.log.size - len(state.log.bodies)
     lines = [
         url,
-        f"curl {headers} {shlex.quote(f'{url}/api/v1/rtpi/eventstream')}",
+        f"curl {headers} {join_command([f'{url}/api/v1/rtpi/eventstream'])}",
         "",
         f'Sandbox "{sandbox.name}": {counted(len(state.company.people), "person", "people")}, '
         f"{counted(state.log.size, 'event')}{f' ({hidden:,} not yet visible)' if hidden else ''}, "
@@ -169,4 +182,7 @@ def _announce(sandbox: Sandbox, url: str) -> None:
         lines.append(f"Control token: {token}")
     if not sandbox.settings.auth:
         lines.append("Authentication is off.")
-    click.echo("\n".join(lines))
+    with suppress(OSError):  # Nobody may be reading, and the server is still of use.
+        print("\n".join(lines), flush=True)
+        return
+    discard_standard_output()

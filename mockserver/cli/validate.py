@@ -9,7 +9,8 @@ import click
 from mockserver.checks.report import Report, Result, command_line
 from mockserver.checks.validate import results_of, validate_file
 from mockserver.cli.reporting import finish, report_options, show_progress
-from mockserver.core.errors import MockError
+from mockserver.core.captured_json import files_at
+from mockserver.core.errors import InputError, MockError
 from mockserver.core.text_files import open_binary
 
 
@@ -20,7 +21,9 @@ def validate(names: tuple[str, ...], strict: bool, as_json: bool, junit: Path | 
     """Check pages, events, webhook bodies and time entries. Without FILE, reads standard input."""
     results: list[Result] = []
     is_unreadable = False
-    for name in names or ("-",):
+    if sys.stdin is None and (not names or "-" in names):
+        raise InputError("standard input is closed. Name a file.")
+    for name in _with_folders_opened(names) or ["-"]:
         label = "standard input" if name == "-" else name
         replay = command_line(["validate", name])
         try:
@@ -33,6 +36,13 @@ def validate(names: tuple[str, ...], strict: bool, as_json: bool, junit: Path | 
             show_progress(result)
         results += found
     finish(Report("validate", tuple(results), strict), as_json, junit, 2 if is_unreadable else 1)
+
+
+def _with_folders_opened(names: tuple[str, ...]) -> list[str]:
+    found: list[str] = []
+    for name in names:
+        found += map(str, files_at(Path(name))) if Path(name).is_dir() else [name]
+    return found
 
 
 def _show_count(records: int) -> None:

@@ -1,14 +1,16 @@
 """Reads an action's signature, from which its route, scenario step, command and form follow."""
 
 import inspect
+import json
 from collections.abc import Callable, Mapping, Sequence
-from datetime import date, datetime, timedelta
+from datetime import timedelta
 from functools import cache, cached_property
 from types import NoneType, UnionType
 from typing import Any, Literal, NamedTuple, Union, get_args, get_origin, get_type_hints
 
 import msgspec
 
+from mockserver.core.dates import date, datetime
 from mockserver.core.documents import check_plain, convert, decode_json
 from mockserver.core.errors import InputError, quote, unknown
 from mockserver.core.schemas import Schema
@@ -19,6 +21,7 @@ _TEXT_FORMS = {
     datetime: "2026-03-02T09:00:00Z or -2h",
     timedelta: "90s, 15m, 8h or 3d",
 }
+_KINDS_IN_WORDS = {str: "text", int: "a whole number", float: "a number", bool: "true | false"}
 _LARGEST_NUMBER = 10**9
 
 
@@ -65,7 +68,24 @@ class Parameter(NamedTuple):
         try:
             return decode_json(text.lower() if bool in self.plain else text)
         except InputError:
-            raise InputError(f"{self.name}: {quote(text)} is not a number or other JSON.") from None
+            remedy = " Write a number with no comma." if "," in text and text[0].isdigit() else ""
+            problem = f"{self.name}: {quote(text)} is not a number or other JSON.{remedy}"
+            raise InputError(problem) from None
+
+    def describe(self) -> str:
+        """What it takes, in words."""
+        forms = [
+            _TEXT_FORMS.get(kind, f"{kind.__name__} (its id or name)") for kind in self.objects
+        ]
+        for kind in () if forms else self.plain:
+            if get_origin(kind) is Literal:
+                forms += get_args(kind)
+            elif kind is not NoneType:
+                forms.append(_KINDS_IN_WORDS.get(kind, "JSON"))
+        text = " | ".join(dict.fromkeys(forms)).replace("Row (", "a record (")
+        if self.required:
+            return f"{text}; required"
+        return text if self.default is None else f"{text}; by default {json.dumps(self.default)}"
 
     def schema(self) -> Schema:
         schema = msgspec.json.schema(self._plain_type)

@@ -1,7 +1,9 @@
 """Turns what users wrote into typed documents, with errors that give the place and the way out."""
 
+import json
 import math
 import re
+from collections import Counter
 from typing import Any, TypeVar
 
 import msgspec
@@ -17,7 +19,8 @@ _STEP = re.compile(r"\[(\d+)\]|([^.\[\]]+)")
 _UNKNOWN_KEY = re.compile(r"Object contains unknown field `(.*)`", re.DOTALL)
 
 
-def decode_json(data: bytes | str) -> Any:
+def decode_json(data: bytes | str, *, once_each: bool = False) -> Any:
+    """With `once_each`, an object that has a key twice is refused."""
     try:
         value = msgspec.json.decode(data)
     except RecursionError:
@@ -25,7 +28,22 @@ def decode_json(data: bytes | str) -> Any:
     except (msgspec.MsgspecError, UnicodeError) as error:
         raise InputError(f"not valid JSON: {error}.") from None
     check_plain(value)
+    if once_each:
+        refuse_repeated_keys(data if isinstance(data, str) else data.decode(), value)
     return value
+
+
+def refuse_repeated_keys(text: str, value: Any) -> None:
+    """`value` is what `text` decodes to, in which the last of two keys has won."""
+    # A lost key takes its quotes with it, and counting them is far quicker than parsing again.
+    if "\\u0022" in text or msgspec.json.encode(value).count(b'"') != text.count('"'):
+        json.loads(text, object_pairs_hook=_refuse_repeats)
+
+
+def _refuse_repeats(pairs: list[tuple[str, Any]]) -> None:
+    for key, count in Counter(key for key, _ in pairs).items():
+        if count > 1:
+            raise InputError(f"duplicate key {quote(key)}. Keep one of them.")
 
 
 def check_plain(value: Any, depth: int = 0) -> None:
@@ -86,7 +104,9 @@ def _reword(message: str, data: Any, shape: inspect.Type, path: str) -> str:
     if isinstance(shape, inspect.LiteralType):
         return unknown("value", data, map(str, shape.values))
     if message.startswith("Expected") and not isinstance(data, dict | list):
-        return f"expected{message.removeprefix('Expected').replace('`', '')} ({quote(data)})."
+        text = f"expected{message.removeprefix('Expected').replace('`', '')} ({quote(data)})."
+        has_comma = isinstance(data, str) and re.fullmatch(r"\W?[\d.]+(,[\d.]+)+", data)
+        return f"{text} Write a number with no comma or symbol." if has_comma else text
     message = message.replace("`", '"')
     return message[:1].lower() + message[1:] + ("" if message[-1] in ".?" else ".")
 

@@ -1,10 +1,11 @@
 """Durations, and the times and days that users write as offsets from now."""
 
 import re
-from datetime import date, datetime, timedelta
+from datetime import timedelta
 from decimal import Decimal
 from typing import TypeAlias
 
+from mockserver.core.dates import date, datetime
 from mockserver.core.errors import InputError, quote
 from mockserver.core.instants import (
     DAY,
@@ -96,7 +97,7 @@ def require_supported(instant: int) -> int:
 def parse_day(value: Day, today: date) -> date:
     """A date, `today`, `yesterday`, `tomorrow`, or whole days from `today` such as `-3d`."""
     if isinstance(value, date):
-        day = value.date() if isinstance(value, datetime) else value
+        day = date(value.year, value.month, value.day)
     elif value in _NAMED_DAYS:
         day = today + timedelta(_NAMED_DAYS[value])
     else:

@@ -29,7 +29,7 @@ class SaveError(MockError):
 
 
 class FidelityWarning(UserWarning):
-    """A request leaned on behaviour that the vendor does not document."""
+    """A result rests on an assumption, such as behaviour that the vendor does not document."""
 
 
 def describe_error(doing: str, error: BaseException) -> str:

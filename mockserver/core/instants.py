@@ -2,9 +2,10 @@
 
 import re
 from contextlib import suppress
-from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from datetime import UTC, time, timedelta, tzinfo
 from functools import lru_cache
 
+from mockserver.core.dates import date, datetime, plain_date
 from mockserver.core.errors import InputError, quote
 
 SECOND = 10_000_000
@@ -32,6 +33,7 @@ def seconds_rounded_up(ticks: int) -> int:
 
 def from_datetime(moment: datetime) -> int:
     """A datetime without a zone is UTC, so that the machine's zone never matters."""
+    moment = plain_date(moment)  # A subclass may have arithmetic of its own.
     return from_timedelta((moment if moment.tzinfo else moment.replace(tzinfo=UTC)) - _EPOCH)
 
 

@@ -9,9 +9,9 @@ from typing import Any, BinaryIO, NamedTuple
 import msgspec
 
 from mockserver.core import limits
-from mockserver.core.documents import check_plain, decode_json
+from mockserver.core.documents import check_plain, decode_json, refuse_repeated_keys
 from mockserver.core.errors import InputError, MockError, quote
-from mockserver.core.text_files import read_lines
+from mockserver.core.text_files import WrongFormatError, read_lines
 
 _SPACE = re.compile(r"\s*")
 _BYTE_OFFSET = re.compile(r"\(byte (\d+)\)")
@@ -33,6 +33,7 @@ def read_records(file: BinaryIO, name: str) -> Iterator[JsonRecord]:
             value = msgspec.json.decode(line)
             if line.count("{") + line.count("[") > limits.NESTING:
                 check_plain(value)
+            refuse_repeated_keys(line, value)
         except (msgspec.MsgspecError, MockError, RecursionError):
             value = None
         if not isinstance(value, dict):
@@ -50,6 +51,7 @@ class _Scanner:
         self._name = name
         self._decoder = json.JSONDecoder()
         self._position = 0
+        self._first_line = first_line
         self._counted = (0, first_line)
 
     def records(self) -> Iterator[JsonRecord]:
@@ -81,7 +83,7 @@ class _Scanner:
         try:
             _, self._position = self._decoder.raw_decode(self._text, start)
             text = self._text[start : self._position]
-            return JsonRecord(self._line_at(start), decode_json(text), text)
+            return JsonRecord(self._line_at(start), decode_json(text, once_each=True), text)
         except json.JSONDecodeError as error:
             cause = error.msg[0].lower() + error.msg[1:].removesuffix(" at")
             raise self._broken(cause, error.pos) from None
@@ -104,7 +106,8 @@ class _Scanner:
         position = min(position, len(self._text.rstrip()))
         line_start = self._text.rfind("\n", 0, position) + 1
         near = self._text[max(line_start, position - 30) : position + 10].partition("\n")[0]
-        return InputError(
+        looks_like_json = self._text.lstrip().startswith(("{", "[")) or self._first_line > 1
+        return (InputError if looks_like_json else WrongFormatError)(
             f"{self._name}, line {self._line_at(position)}, column {position - line_start + 1}: "
             f"not valid JSON: {cause}, near {quote(near.strip())}."
         )

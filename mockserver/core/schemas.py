@@ -12,14 +12,15 @@ Schema: TypeAlias = dict[str, Any]
 
 
 @cache
-def _document(path: str) -> Schema:
+def read(path: str) -> Schema:
+    """A file as it is written. Shared: do not change it."""
     document: Schema = msgspec.json.decode((data_folder("schemas") / path).read_bytes())
     return document
 
 
 def _target(address: str) -> Any:
     path, _, pointer = address.partition("#")
-    node: Any = _document(path)
+    node: Any = read(path)
     for key in pointer.split("/")[1:]:
         node = node[key]
     return node
@@ -64,30 +65,3 @@ def _narrow(base: Schema, extra: Schema) -> Schema:
 def types_of(schema: Schema) -> list[str]:
     declared = schema.get("type", [])
     return [declared] if isinstance(declared, str) else declared
-
-
-def bundle(path: str) -> Schema:
-    """An OpenAPI document with the files that it refers to moved into its components."""
-    components: dict[str, Any] = {}
-
-    def adopt(address: str) -> str:
-        file, _, pointer = address.partition("#")
-        name = posixpath.basename(file).removesuffix(".json")
-        name += f".{pointer.rpartition('/')[2]}" if pointer else ""
-        if name not in components:
-            components[name] = rewrite(_target(address), address)
-        return f"#/components/schemas/{name}"
-
-    def rewrite(node: Any, origin: str) -> Any:
-        if isinstance(node, list):
-            return [rewrite(item, origin) for item in node]
-        if not isinstance(node, dict):
-            return node
-        copy = {k: rewrite(v, origin) for k, v in node.items() if k not in ("$defs", "$schema")}
-        if "$ref" in node and not node["$ref"].startswith("#/components/"):
-            copy["$ref"] = adopt(_absolute(node["$ref"], origin))
-        return copy
-
-    document: Schema = rewrite(_document(path), path)
-    document.setdefault("components", {})["schemas"] = dict(sorted(components.items()))
-    return document

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import jsonschema_rs
 
-from mockserver.core import schemas
+from mockserver.core import limits, schemas
 from mockserver.core.errors import nearest, printable, quote
 from mockserver.core.schemas import Schema
 
@@ -45,9 +45,12 @@ class Validator:
         """Broken rules, and as warnings the fields that the schema does not know."""
         if self.is_exact(value):
             return []
+        errors: list[SchemaProblem] = []
         if ignore_case:
+            errors += _said_twice(value, self.schema)
             value = respell(value, self.schema)
-        errors = [] if self._fits(value) else list(self._explain(value))
+        if not self._fits(value):
+            errors += self._explain(value)
         return errors + list(_unknown_fields(value, self.schema, ()))
 
     def _explain(self, value: Any) -> Iterator[SchemaProblem]:
@@ -105,6 +108,15 @@ def respell(value: Any, schema: Schema) -> Any:
     return {name: respell(item, fields.get(name, {})) for name, item in renamed}
 
 
+def _said_twice(value: Any, schema: Schema) -> Iterator[SchemaProblem]:
+    known = {name.lower() for name in schema.get("properties", ())}
+    spellings: dict[str, str] = {}
+    for key in value if isinstance(value, dict) else ():
+        first = spellings.setdefault(key.lower(), key)
+        if key.lower() in known and first != key and value[first] != value[key]:
+            yield SchemaProblem((key,), "duplicate", f"contradicts {quote(first)}", value[key])
+
+
 def _unknown_fields(
     value: Any, schema: Schema, path: tuple[str | int, ...]
 ) -> Iterator[SchemaProblem]:
@@ -112,11 +124,12 @@ def _unknown_fields(
         for position, item in enumerate(value):
             yield from _unknown_fields(item, schema["items"], (*path, position))
     elif isinstance(value, dict) and (fields := schema.get("properties")):
-        for name, item in value.items():
+        for position, (name, item) in enumerate(value.items()):
             if name in fields:
                 yield from _unknown_fields(item, fields[name], (*path, name))
             elif "additionalProperties" not in schema:
-                match = nearest(name, fields)
+                # Finding the nearest is slow, and no real record has so many fields.
+                match = nearest(name, fields) if position < limits.FIELDS else None
                 message = "is not a known field" + (f'; did you mean "{match}"?' if match else "")
                 yield SchemaProblem((*path, name), "unknown-field", message, item, warning=True)
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import date, tzinfo
+from datetime import tzinfo
 from operator import attrgetter
 from typing import Any, Literal, NamedTuple, TypeVar
+from unicodedata import normalize
 
 from mockserver.core.clock import SimulatedClock
+from mockserver.core.dates import date
 from mockserver.core.dice import Dice
 from mockserver.core.durations import Day, parse_day
 from mockserver.core.errors import NotFoundError, RefusedError, quote, unknown
@@ -107,8 +109,8 @@ class Company:
         if found := self.people.get(ref) or next(iter(self.people_by_reference[ref]), None):
             return found
         everyone = self.roll["everyone"]
-        folded = ref.casefold()
-        named = [p for p in everyone if folded in (p.name.casefold(), p.first_name.casefold())]
+        folded = _folded(ref)
+        named = [p for p in everyone if folded in (_folded(p.name), _folded(p.first_name))]
         if len(named) > 1:
             options = ", ".join(describe(person) for person in named[:5])
             raise RefusedError(f"{quote(ref)} could be {options}. Give the personal reference.")
@@ -126,7 +128,7 @@ class Company:
             return job
         titled = {title: job for job in self.jobs for _, title in job.titles}
         for title, job in titled.items():
-            if title.casefold() == word.casefold():
+            if _folded(title) == _folded(word):
                 return job
         raise NotFoundError(unknown("job", word, [*titled, *map(str, self.jobs.rows)]))
 
@@ -153,6 +155,11 @@ class Company:
             if occupancy.covers(day):
                 return occupancy
         return None
+
+
+def _folded(name: str) -> str:
+    """A Mac may store "ë" as two characters."""
+    return normalize("NFC", name).casefold()
 
 
 def describe(person: Person) -> str:

@@ -1,10 +1,11 @@
 """Whether an event fits its schema, and the rules between fields that a schema cannot hold."""
 
 from collections.abc import Iterator
-from datetime import date, datetime, timedelta
+from datetime import timedelta
 from itertools import pairwise
 from typing import Any
 
+from mockserver.core.dates import date, datetime
 from mockserver.core.errors import nearest
 from mockserver.core.validation import SchemaProblem, respell, validator
 from mockserver.people_first.events import event_types, known_type, schema_address

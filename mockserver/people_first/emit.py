@@ -9,15 +9,16 @@ from typing import Any
 
 import msgspec
 
-from mockserver.core import schemas
+from mockserver.core import limits, schemas
 from mockserver.core.actions import action_of
 from mockserver.core.durations import parse_duration
+from mockserver.core.encoding import to_json
 from mockserver.core.errors import InputError, RefusedError
 from mockserver.core.validation import respell, validator
 from mockserver.people_first.actions.people import hire
 from mockserver.people_first.actions.shared import ReceiptLag
 from mockserver.people_first.company import Company, describe
-from mockserver.people_first.events import Draft, require_type, schema_address
+from mockserver.people_first.events import Draft, require_type, revision_fields, schema_address
 from mockserver.people_first.recipes import RAISED_BY_HIRE, RECIPES, Preparation
 from mockserver.people_first.records import Person, PersonRef
 
@@ -121,23 +122,44 @@ def _checked(event_type: str, overrides: Mapping[str, Any]) -> dict[str, Any]:
         return {}
     address = schema_address(event_type)
     try:
-        plain = msgspec.json.decode(msgspec.json.encode(dict(overrides)))
+        plain = msgspec.json.decode(to_json(dict(overrides)))
     except TypeError as error:
         raise InputError(f"the overrides must be JSON values: {error}.") from None
+    limits.enforce("the number of overrides", _widest(plain), limits.FIELDS)
     patch: dict[str, Any] = respell(plain, schemas.load(address))
+    # A revision's field by itself, such as rateOfPay, is for the revision that changes.
+    revision: dict[str, Any] = {}
+    nested = revision_fields(event_type)
+    for name in [name for name in patch if name.lower() in nested]:
+        holder = nested[name.lower()][0]
+        if holder in patch:
+            raise InputError(f"{event_type}: give {name} by itself or in {holder}, not both.")
+        revision[name] = patch.pop(name)
+    if revision:
+        patch = respell(patch | {holder: [revision]}, schemas.load(address))
     for problem in validator(address).problems(patch):
         if problem.rule != "required":
             raise InputError(f"{event_type}: {str(problem).removeprefix('$.')}")
-    return patch
+    return patch | {holder: patch[holder][0]} if revision else patch
+
+
+def _widest(value: Any) -> int:
+    """The most members that any object or list within it has."""
+    if not isinstance(value, dict | list):
+        return 0
+    members = value.values() if isinstance(value, dict) else value
+    return max([len(value), *map(_widest, members)])
 
 
 def _as_arguments(patch: Mapping[str, Any]) -> dict[str, Any]:
     arguments: dict[str, Any] = {}
     for field, value in patch.items():
+        if isinstance(value, dict) and field.endswith("Revisions"):
+            value = [value]
         if isinstance(value, list) and value and isinstance(value[0], dict):
             arguments |= _as_arguments({_IN_A_REVISION.get(k) or k: v for k, v in value[0].items()})
         elif value is not None:
             snake_case = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", field).lower()
             arguments[_ARGUMENT_FOR.get(field, snake_case)] = value
-    # A custom card's labels are free text, and must not choose the subject.
+    # A custom card's labels are free text, and must not choose the person.
     return {name: value for name, value in arguments.items() if name not in ("person", "lag")}

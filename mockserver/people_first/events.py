@@ -1,15 +1,18 @@
 """An event, encoded once. Pages and webhook bodies are cut from those bytes."""
 
-from datetime import datetime
 from functools import cache
 from typing import Any
 
 import msgspec
 from msgspec import Raw, Struct
 
+from mockserver.core import schemas
 from mockserver.core.data import data_folder
-from mockserver.core.errors import NotFoundError, unknown
+from mockserver.core.dates import datetime
+from mockserver.core.encoding import to_builtins, to_json
+from mockserver.core.errors import InputError, NotFoundError, quote, unknown
 from mockserver.core.instants import format_instant, to_datetime
+from mockserver.core.schemas import Schema
 
 _DATA_KEY = b',"eventData":'
 
@@ -31,9 +34,27 @@ def known_type(name: str) -> str | None:
 
 
 def require_type(name: str) -> str:
+    if not isinstance(name, str):
+        raise InputError(f"an event type is one name as text, not {quote(name)}.")
     if found := known_type(name):
         return found
     raise NotFoundError(unknown("event type", name, event_types()))
+
+
+def stream_spelling(event_type: str) -> str:
+    return event_type[:1].lower() + event_type[1:]
+
+
+def revision_fields(event_type: str) -> dict[str, tuple[str, Schema]]:
+    """The fields that only the event's revisions have, in lower case, each with its list's name."""
+    fields = schemas.load(schema_address(event_type))["properties"]
+    return {
+        name.lower(): (holder, field)
+        for holder in fields
+        if holder.endswith("Revisions")
+        for name, field in fields[holder]["items"]["properties"].items()
+        if name not in fields
+    }
 
 
 def schema_address(event_type: str) -> str:
@@ -53,13 +74,15 @@ class Draft(Struct, gc=False):
     def payload(self) -> Any:
         if not self.overrides:
             return self.data
-        return _merged(msgspec.to_builtins(self.data), self.overrides)
+        return _merged(to_builtins(self.data), self.overrides)
 
 
 def _merged(base: Any, patch: Any) -> Any:
     """Objects merge by key, and lists item by item, so an override can name one nested field."""
     if isinstance(base, dict) and isinstance(patch, dict):
         return base | {key: _merged(base.get(key), value) for key, value in patch.items()}
+    if isinstance(base, list) and isinstance(patch, dict) and base:
+        return [_merged(base[0], patch), *base[1:]]
     if isinstance(base, list) and isinstance(patch, list) and base:
         return [_merged(base[min(n, len(base) - 1)], item) for n, item in enumerate(patch)]
     return patch
@@ -108,7 +131,7 @@ class Event(Struct, frozen=True, gc=False):
 
     def webhook_body(self) -> bytes:
         data = self.body[self.body.index(_DATA_KEY) + len(_DATA_KEY) : -1]
-        return msgspec.json.encode(
+        return to_json(
             {
                 "EventData": Raw(data),
                 "EventType": self.type,
@@ -123,10 +146,10 @@ class Event(Struct, frozen=True, gc=False):
 def encode_event(event_id: str, event_type: str, created: int, received: int, data: Any) -> Event:
     item = _StreamItem(
         event_id,
-        event_type[:1].lower() + event_type[1:],
+        stream_spelling(event_type),
         format_instant(created),
         format_instant(received),
         data,
     )
     # Copied because the encoder's result keeps its spare room, which a log would keep for good.
-    return Event(event_type, created, received, bytes(memoryview(msgspec.json.encode(item))))
+    return Event(event_type, created, received, bytes(memoryview(to_json(item))))

@@ -1,13 +1,14 @@
 """The life of a time pair, and its events. The simulation calls these directly, for speed."""
 
 from bisect import bisect_left
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, timedelta
 from functools import cache, lru_cache
 from typing import Any
 
 from msgspec import defstruct
 
 from mockserver.core import schemas
+from mockserver.core.dates import datetime
 from mockserver.core.errors import RefusedError
 from mockserver.core.instants import MINUTE
 from mockserver.people_first.company import Company, describe

@@ -6,14 +6,17 @@ from typing import Any, Protocol
 from msgspec import Struct
 from msgspec.structs import replace
 
+from mockserver.core import limits
 from mockserver.core.errors import InputError, did_you_mean, nearest, quote
-from mockserver.core.instants import format_instant, read_instant
+from mockserver.core.instants import format_instant, parse_instant, read_instant
 from mockserver.people_first.events import event_types, known_type
 
 EARLIEST = -(1 << 62)
 LATEST = 1 << 62
 RECOMMENDED_LIMIT = 100
 
+_YEAR_1 = parse_instant("0001-01-01T00:00:00Z")
+_END_OF_9999 = parse_instant("9999-12-31T23:59:59.9999999Z")
 _LARGEST_NUMBER = 2**31 - 1
 _TIME_FILTERS = {
     "timeOfCreationFrom": "created_from",
@@ -73,7 +76,8 @@ class StreamQuery(Struct, frozen=True, gc=False):
             bound = getattr(self, field)
             value = created if "Creation" in name else received
             if value < bound if name.endswith("From") else value > bound:
-                return f"{name}={format_instant(bound)}"
+                # A fault can push a bound one tick past the years that have a spelling.
+                return f"{name}={format_instant(min(max(bound, _YEAR_1), _END_OF_9999))}"
         return None
 
 
@@ -90,7 +94,9 @@ def parse_query(
     asked: dict[str, Any] = {"limit": rules.default_page_size}
     types: list[str] = []
     seen = set()
-    for given, value in pairs:
+    for number, (given, value) in enumerate(pairs, 1):
+        if number > limits.FIELDS:
+            raise BadParameterError(given, f"past the limit of {limits.FIELDS} parameters.")
         name = _NAMES.get(given.lower())
         if name is None or (rules.match_case and name != given):
             message = f"{quote(given)} is not a parameter{did_you_mean(given, _NAMES.values())}"

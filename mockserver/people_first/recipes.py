@@ -1,10 +1,11 @@
 """For each event type, the action that raises it and the steps that must come first."""
 
 from collections.abc import Callable
-from datetime import date, timedelta
+from datetime import timedelta
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
+from mockserver.core.dates import date
 from mockserver.core.errors import RefusedError
 from mockserver.people_first import pairs
 from mockserver.people_first.actions import (

@@ -1,10 +1,10 @@
 """What the company holds. Actions return these, and take them back to say which one is meant."""
 
-from datetime import date, datetime
 from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
+from mockserver.core.dates import date, datetime
 from mockserver.core.instants import to_datetime
 from mockserver.core.store import Row
 from mockserver.people_first.reference import AbsenceType, CardValue, Pattern

@@ -1,5 +1,6 @@
 """The company's code lists, patterns and jobs. A scenario can replace any of them."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, TypeAlias
 
@@ -134,6 +135,14 @@ def _check(data: ReferenceData) -> None:
     labels += [pattern.name for pattern in data.working_patterns]
     labels += [text for job in data.jobs for text in (job.title, job.department)]
     check_length("reference_data", labels, "text")
+    for key, names in (
+        ("working_patterns", [pattern.name for pattern in data.working_patterns]),
+        ("absence_types", [kind.code for kind in data.absence_types]),
+        ("custom_cards", [card.name for card in data.custom_cards]),
+    ):
+        name, count = Counter(name.casefold() for name in names).most_common(1)[0]
+        if count > 1:
+            raise InputError(f"reference_data.{key}: {quote(name)} is given twice. Keep one.")
     for job in data.jobs:
         data.pattern(job.pattern)
     categories = {kind.category for kind in data.absence_types}

@@ -1,10 +1,10 @@
 """An occupancy's title, salary, hours and pattern, and the events that carry their timelines."""
 
 from collections.abc import Callable
-from datetime import date
 from functools import lru_cache
 from typing import Any, Literal, TypeAlias
 
+from mockserver.core.dates import date
 from mockserver.people_first.company import Company
 from mockserver.people_first.records import Hours, Occupancy, Salary
 from mockserver.people_first.reference import Pattern
@@ -16,9 +16,12 @@ Verb: TypeAlias = Literal["Created", "Changed"]
 _WORKING_DAYS_A_WEEK = 5
 
 
-def timeline(company: Company, occupancy: Occupancy, term: Term) -> Timeline[Any]:
+def timeline(
+    company: Company, occupancy: Occupancy, term: Term, since: date = date.min
+) -> Timeline[Any]:
+    """Right from `since` on. Without the past, a change costs no more than its event's size."""
     job = company.jobs[occupancy.job_reference]
-    return inherit(getattr(occupancy, term), getattr(job, term))
+    return inherit(getattr(occupancy, term), getattr(job, term), since)
 
 
 def pattern_on(company: Company, occupancy: Occupancy, day: date) -> Pattern:
@@ -50,7 +53,7 @@ def raise_term_event(
     data = _header(company, occupancy)
     if term == "hours":
         data["personId"] = occupancy.person_id
-    data[key] = _revisions(occupancy, [timeline(company, occupancy, term)], since, fields)
+    data[key] = _revisions(occupancy, [timeline(company, occupancy, term, since)], since, fields)
     company.raise_event(stem + verb, data)
 
 
@@ -69,7 +72,7 @@ def raise_figures_event(company: Company, occupancy: Occupancy, since: date = da
             "currencyCode": company.reference.currency,
         }
 
-    timelines = [timeline(company, occupancy, "salary"), timeline(company, occupancy, "hours")]
+    timelines = [timeline(company, occupancy, term, since) for term in ("salary", "hours")]
     data = {
         "occupancyId": occupancy.id,
         "personId": occupancy.person_id,

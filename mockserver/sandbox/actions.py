@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-import msgspec
-
 from mockserver.core import limits
 from mockserver.core.actions import Action
 from mockserver.core.durations import parse_duration
+from mockserver.core.encoding import to_builtins
 from mockserver.core.errors import InputError
 from mockserver.core.validation import validator
+from mockserver.people_first.company import Company
 from mockserver.people_first.events import Draft, Event, schema_address
 from mockserver.sandbox.live import LiveSandbox
 from mockserver.sandbox.publishing import publish
@@ -40,6 +40,9 @@ def apply(
     """For a caller that is inside a transaction already."""
     limits.enforce("the number of events in a sandbox", state.log.size, limits.EVENTS)
 
+    if action.acts_on is Company:
+        state.require_room_for_deliveries()
+
     def resolve(name: str) -> int | str:
         alias = state.aliases.get(name)
         return alias.row_id if alias else name
@@ -54,6 +57,6 @@ def apply(
             draft.lag = lag
         # The schemas hold the lengths and ranges, so this is where a long name is refused.
         checker = validator(schema_address(draft.type))
-        for problem in checker.problems(msgspec.to_builtins(draft.payload)):
+        for problem in checker.problems(to_builtins(draft.payload)):
             raise InputError(f"{draft.type}: {str(problem).removeprefix('$.')}")
     return result

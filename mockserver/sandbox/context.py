@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
+from ssl import SSLContext
 from typing import TYPE_CHECKING
 
 from mockserver.sandbox.journal import JournalEntry
@@ -31,6 +32,7 @@ class ServerContext:
     task_handlers: Mapping[str, Callable[..., None]]
     observer: Observer
     allowed_webhook_hosts: Collection[str] = ()
+    webhook_trust: SSLContext | None = None
     control_token: str | None = None
     public_url: str | None = None
     # Until a socket is bound: a name for in-process clients, which never resolve it.

@@ -3,7 +3,6 @@
 import codecs
 import threading
 from collections import Counter, deque
-from datetime import datetime
 from typing import Any, NamedTuple
 from urllib.parse import parse_qs
 
@@ -11,6 +10,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from mockserver.core import limits
+from mockserver.core.dates import datetime
 from mockserver.core.documents import decode_json
 from mockserver.core.errors import MockError, printable
 from mockserver.core.instants import format_instant, to_datetime
@@ -111,10 +111,13 @@ class Journal:
         # Each once, and outliving the requests that earned them.
         self._warnings: dict[str, None] = {}
 
-    def record(self, entry: JournalEntry) -> None:
+    def record(self, entry: JournalEntry, in_place_of: JournalEntry | None = None) -> None:
         with self._lock:
-            self.count += 1
-            self._entries.append(entry)
+            if in_place_of is None:
+                self.count += 1
+                self._entries.append(entry)
+            elif in_place_of in self._entries:
+                self._entries[self._entries.index(in_place_of)] = entry
             if len(self._entries) > limits.JOURNAL_ENTRIES:
                 outline = self._entries.popleft().outline
                 has_room = outline in self._forgotten or len(self._forgotten) < _OUTLINES_KEPT

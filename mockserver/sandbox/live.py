@@ -2,6 +2,7 @@
 
 import threading
 from collections import deque
+from collections.abc import Callable
 from typing import Protocol
 
 from mockserver.core.errors import SaveError
@@ -27,6 +28,7 @@ class LiveSandbox:
         self.lock = threading.RLock()
         self.open_transactions = 0
         self.is_deleted = False
+        self.on_commit: Callable[[], object] | None = None
         self.errors: deque[str] = deque(maxlen=ERRORS_KEPT)
         # The apps that are subscribed in place of a URL, by the id of their subscription.
         self.receivers: dict[int, AppReceiver] = {}

@@ -4,12 +4,14 @@ import re
 
 MASK = "***"
 
-_SECRET_HEADER = re.compile("authorization|cookie|token|secret|password|signature|key$|api-?key")
+_SECRET_HEADER = re.compile(
+    r"auth(?!or$)|cookie|token|secret|password|credential|api[-_]?key|(?<!idempotency-)key$"
+)
 _SCHEMES = ("Bearer ", "Basic ")
 _WORD = r"(?:token|secret|password|passwd|key|signature|credential|assertion)"
 # `code` and `sig` are how Azure's functions and storage take a key.
 _IN_A_QUERY = re.compile(
-    rf"(?i)((?:^|[?&])(?:[\w.%-]{{0,40}}{_WORD}[^=&]{{0,20}}|code|sig)=)[^&#]*"
+    rf"(?i)((?:^|[?&])(?:[\w.%-]{{0,40}}{_WORD}[^=&]{{0,20}}|code|sig)=)[^&#\s]*"
 )
 _IN_JSON = re.compile(rf'(?i)("[\w.-]{{0,40}}{_WORD}[\w.-]{{0,20}}"\s*:\s*")(?:[^"\\]|\\.)*')
 _IN_MULTIPART = re.compile(
@@ -19,7 +21,7 @@ _IN_MULTIPART = re.compile(
 
 def mask_header(name: str, value: str) -> str:
     if not _SECRET_HEADER.search(name):
-        return value
+        return mask_query(value) if "?" in value else value  # Referer holds a URL, for one.
     return next((scheme for scheme in _SCHEMES if value.startswith(scheme)), "") + MASK
 
 

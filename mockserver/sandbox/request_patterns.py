@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from http import HTTPMethod
 from typing import Any, TypedDict
 
 import msgspec
@@ -27,9 +28,9 @@ class RequestPattern:
         for key in expected:
             if key not in Expected.__annotations__:
                 raise InputError(unknown("argument", key, Expected.__annotations__))
-        if method and not method.isalpha():
+        if method and str(method).upper() not in HTTPMethod.__members__:
             raise InputError(f'{quote(method)} is not a method. Give "GET" or None, then the path.')
-        if path and (path[0] not in "/*" or re.search(r"\?.*=", path)):
+        if path and (not isinstance(path, str) or re.search(r"^[^/*]|\?.*=", path)):
             raise InputError(
                 f'the path {quote(path)} must start with "/" or "*", and have no host or query. '
                 "Give parameters as query={...}."
@@ -103,7 +104,8 @@ def _compare(place: str, expected: Any, actual: Any) -> list[str]:
     if actual is _ABSENT:
         return [f"{place}: expected {expected!r}, got nothing"]
     if not (isinstance(expected, Mapping) and isinstance(actual, Mapping)):
-        return [] if expected == actual else [f"{place}: expected {expected!r}, got {actual!r}"]
+        is_same = expected == actual and isinstance(expected, bool) == isinstance(actual, bool)
+        return [] if is_same else [f"{place}: expected {expected!r}, got {actual!r}"]
     found = []
     for key, value in expected.items():
         found += _compare(f"{place}.{key}", value, actual.get(key, _ABSENT))

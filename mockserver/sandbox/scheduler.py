@@ -1,6 +1,5 @@
 """Moves a sandbox's time, and runs the tasks that fall due on the way."""
 
-import time
 from collections.abc import Iterator
 
 from msgspec.structs import replace
@@ -12,14 +11,11 @@ from mockserver.core.instants import DAY, SECOND, format_instant
 from mockserver.core.store import Savepoint
 from mockserver.sandbox.context import ERRORS_KEPT, ServerContext
 from mockserver.sandbox.publishing import publish
+from mockserver.sandbox.real_time import wall_clock
 from mockserver.sandbox.rows import ONLY, Pace
 from mockserver.sandbox.state import SandboxState
 
 _EVENTS_A_PERSON_DAY = 2
-
-
-def wall_clock() -> int:
-    return time.time_ns() // 100
 
 
 def set_speed(state: SandboxState, speed: float, wall: int | None = None) -> None:
@@ -57,8 +53,11 @@ def jump_to(state: SandboxState, target: int, context: ServerContext) -> None:
     if state.staff:
         expected = state.log.size + person_days * _EVENTS_A_PERSON_DAY
         limits.enforce("the number of events after that jump", expected, limits.EVENTS)
+    pending_before = state.outbox.pending()
     for stop in day_by_day(state, target, context):
         run_until(state, stop, context)
+        if state.outbox.pending() > pending_before:
+            state.require_room_for_deliveries()
     state.paces.put(replace(state.pace, shown=state.pace.shown + target - now))
 
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Literal, TypedDict
 from zoneinfo import ZoneInfo, available_timezones
 
-import msgspec
 from msgspec import Meta, Struct
 
 from mockserver.core.documents import convert
 from mockserver.core.durations import parse_duration
+from mockserver.core.encoding import to_builtins
 from mockserver.core.errors import InputError, quote, unknown
 from mockserver.people_first.signing import SIGNATURE_HEADER, DigestEncoding, Hash, KeyEncoding
 
@@ -89,9 +89,7 @@ class Settings(Struct, frozen=True, forbid_unknown_fields=True):
         )
 
     def changed(self, changes: Mapping[str, Any]) -> "Settings":
-        settings: Settings = convert(
-            msgspec.to_builtins(self) | dict(changes), Settings, "settings"
-        )
+        settings: Settings = convert(to_builtins(self) | dict(changes), Settings, "settings")
         for name in changes:
             try:
                 _check(name, getattr(settings, name))

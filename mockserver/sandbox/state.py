@@ -3,6 +3,7 @@
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
+from mockserver.core import limits
 from mockserver.core.clock import SimulatedClock
 from mockserver.core.durations import parse_duration
 from mockserver.core.store import Contents, Store
@@ -62,6 +63,13 @@ class SandboxState:
     @property
     def pace(self) -> Pace:
         return self.paces[ONLY]
+
+    def require_room_for_deliveries(self, more: int = 0) -> None:
+        """A single webhook can always take every event."""
+        what = "the number of pending deliveries, less one for each event,"
+        limits.enforce(
+            what, self.outbox.pending() + more - self.log.size, limits.PENDING_DELIVERIES
+        )
 
     def image(self) -> StateImage:
         return StateImage(self.store.contents(), self.log, self.clock.now)

@@ -1,6 +1,7 @@
 """Threads for work that may never end, such as a user's app. None keeps the process alive."""
 
 import asyncio
+import sys
 import threading
 from collections.abc import Callable, Coroutine
 from concurrent.futures import Future
@@ -8,17 +9,39 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
+from mockserver.core.errors import RefusedError
+from mockserver.sandbox.real_time import monotonic
+
 T = TypeVar("T")
 
 _IDLE_SECONDS = 10
 _STOP_SECONDS = 1
 
 
+def require_real_threads() -> None:
+    """An event loop on a green thread would never let the test's own thread run again."""
+    gevent = sys.modules.get("gevent.monkey")
+    eventlet = sys.modules.get("eventlet.patcher")
+    if gevent and gevent.is_module_patched("threading"):
+        library = "gevent"
+    elif eventlet and eventlet.is_monkey_patched("thread"):
+        library = "eventlet"
+    else:
+        return
+    raise RefusedError(
+        f"{library} has patched threading in this process, and the mock needs real threads. Run "
+        "the mock in a process of its own, as `mockserver run -- pytest` does."
+    )
+
+
 class LoopThread:
     """An event loop on a thread of its own."""
 
     def __init__(self, name: str) -> None:
+        require_real_threads()
         self.loop = asyncio.new_event_loop()
+        # Timeouts must still come while a test has frozen the process's clock.
+        self.loop.time = monotonic  # type: ignore[method-assign]
         self._thread = threading.Thread(target=self._run, name=name, daemon=True)
         self._thread.start()
 

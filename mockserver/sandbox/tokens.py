@@ -40,7 +40,7 @@ class TokenRing:
         self.table = store.table("tokens", Token)
 
     def issue(self, roles: Iterable[str], lifetime: int | None) -> Token:
-        granted = tuple(roles)
+        granted = tuple(dict.fromkeys(roles))
         for role in granted:
             if role not in ROLES:
                 raise InputError(unknown("role", role, ROLES))

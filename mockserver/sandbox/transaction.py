@@ -11,6 +11,7 @@ from mockserver.people_first.log import LogMark
 from mockserver.sandbox import scheduler
 from mockserver.sandbox.live import LiveSandbox
 from mockserver.sandbox.state import SandboxState
+from mockserver.sandbox.webhooks.apps import AppReceiver
 
 
 class _Checkpoint(NamedTuple):
@@ -50,6 +51,10 @@ def transaction(live: LiveSandbox, *, catch_up: bool = True) -> Iterator[Sandbox
             live.open_transactions -= 1
         if is_outermost:
             _commit(live)
+            subscribed = state.outbox.subscriptions.rows
+            ended = _take_receivers(live, lambda number: number not in subscribed)
+    if is_outermost:
+        _close(ended)
 
 
 def refresh(live: LiveSandbox) -> None:
@@ -68,8 +73,9 @@ def replace_state(live: LiveSandbox, make: Callable[[SandboxState], SandboxState
         _retire_state(live)
         live.state = fresh
         live.errors.clear()
-        _close_receivers(live, lambda number: live.receivers[number].survives_reset)
+        ended = _take_receivers(live, lambda number: not live.receivers[number].survives_reset)
         _commit(live)
+    _close(ended)
 
 
 def delete(live: LiveSandbox, *, from_file: bool = True) -> None:
@@ -80,7 +86,8 @@ def delete(live: LiveSandbox, *, from_file: bool = True) -> None:
             live.context.state_file.delete(live.name)
         live.is_deleted = True
         _retire_state(live)
-        _close_receivers(live, lambda number: False)
+        ended = _take_receivers(live, lambda number: True)
+    _close(ended)
 
 
 def _require_undeleted(live: LiveSandbox) -> None:
@@ -101,11 +108,18 @@ def _catch_up(live: LiveSandbox) -> None:
         for stop in scheduler.day_by_day(state, min(target, furthest), live.context):
             with transaction(live, catch_up=False):
                 scheduler.run_until(state, stop, live.context)
-        if target > furthest or state.log.size >= limits.EVENTS:
+            if _is_full(state):
+                break
+        if target > furthest or _is_full(state):
             with transaction(live, catch_up=False):
                 scheduler.set_speed(state, 0)
             text = f'the clock of "{live.name}" ran into a limit, and stopped.'
             live.context.observer.warning(text)
+
+
+def _is_full(state: SandboxState) -> bool:
+    backlog = state.outbox.pending() - state.log.size
+    return state.log.size >= limits.EVENTS or backlog > limits.PENDING_DELIVERIES
 
 
 def _restore(state: SandboxState, checkpoint: _Checkpoint) -> None:
@@ -122,10 +136,9 @@ def _commit(live: LiveSandbox) -> None:
     state = live.state
     for text in scheduler.forget_changes(state):
         live.report_error(text)
-    subscribed = state.outbox.subscriptions.rows
-    if live.receivers:
-        _close_receivers(live, subscribed.__contains__)
-    if subscribed and (state.pace.speed or state.outbox.has_due()):
+    if live.on_commit:
+        live.on_commit()
+    if state.outbox.subscriptions.rows and (state.pace.speed or state.outbox.has_due()):
         live.sender.wake(live)
 
 
@@ -135,7 +148,11 @@ def _retire_state(live: LiveSandbox) -> None:
     live.context.past_warnings.extend(live.state.journal.take_warnings())
 
 
-def _close_receivers(live: LiveSandbox, should_stay: Callable[[int], bool]) -> None:
-    for number in list(live.receivers):
-        if not should_stay(number):
-            live.receivers.pop(number).close()
+def _take_receivers(live: LiveSandbox, has_ended: Callable[[int], bool]) -> list[AppReceiver]:
+    return [live.receivers.pop(number) for number in list(live.receivers) if has_ended(number)]
+
+
+def _close(receivers: list[AppReceiver]) -> None:
+    """Outside the lock, because an app may call its sandbox as it finishes."""
+    for receiver in receivers:
+        receiver.close()

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from mockserver.core import limits
 from mockserver.core.durations import parse_moment, require_supported
+from mockserver.core.encoding import to_json
 from mockserver.core.errors import InputError
 from mockserver.core.instants import DAY, parse_instant
 from mockserver.people_first.actions.jobs import create_job
@@ -18,6 +19,7 @@ from mockserver.sandbox import scheduler
 from mockserver.sandbox.api.webhooks import subscribe
 from mockserver.sandbox.context import ServerContext
 from mockserver.sandbox.publishing import add_event
+from mockserver.sandbox.real_time import present, wall_clock
 from mockserver.sandbox.rows import ONLY, Configuration, Origin, Pace
 from mockserver.sandbox.settings import Settings
 from mockserver.sandbox.state import SandboxState, StateImage
@@ -58,12 +60,16 @@ class Builder:
         """A whole state that nothing else has seen yet, so a failure leaves no trace."""
         for webhook in scenario.webhooks:
             check_target(webhook.url, self._context.allowed_webhook_hosts)
-        wall = scheduler.wall_clock()
-        now = wall if scenario.now is None else parse_instant(scenario.now)
+        wall = wall_clock()
+        now = require_supported(
+            parse_instant(str(scenario.now)) if scenario.has_fixed_now else present()
+        )
         state = SandboxState(name)
         state.load(self._history(name, scenario, captured, now))
         state.origins.put(replace(state.origin, before_flags=before_flags))
         state.tokens.table.put(Token(default_token(name), ROLES))
+        whole_histories = sum(hook.history and not hook.event_types for hook in scenario.webhooks)
+        state.require_room_for_deliveries(whole_histories * state.log.size)
         for hook in scenario.webhooks:
             subscribe(state, hook.url, hook.event_types, hook.secret, history=hook.history)
         if scenario.now is None:
@@ -76,9 +82,9 @@ class Builder:
     def _history(
         self, name: str, scenario: Scenario, captured: Sequence[Event], now: int
     ) -> StateImage:
-        if scenario.now is None or captured:
+        if not scenario.has_fixed_now or captured:
             return self._simulate(name, scenario, captured, now)
-        key = msgspec.json.encode(scenario)
+        key = to_json(scenario)
         template = self._templates.get(key) or self._simulate(name, scenario, (), now)
         if template.log.size > _LARGEST_TEMPLATE:
             return template
@@ -97,6 +103,8 @@ class Builder:
         history_start = require_supported(now - scenario.days * DAY)
         start = min([history_start, *(at for at, _ in steps)])
         if scenario.is_simulated:
+            span = "the history, in days from its earliest step,"
+            limits.enforce(span, (now - start) // DAY, limits.HISTORY_DAYS)
             person_days = scenario.people * (now - start) // DAY
             limits.enforce("people times days", person_days, limits.PERSON_DAYS)
         state = _first_day(name, scenario, captured, start)
@@ -127,7 +135,7 @@ def _first_day(
     state = SandboxState(name)
     state.clock.now = start
     reference = load_reference_data(scenario.reference_data)
-    document = msgspec.json.decode(msgspec.json.encode(scenario))
+    document = msgspec.json.decode(to_json(scenario))
     state.origins.put(Origin(ONLY, scenario.seed, reference, document, tuple(captured)))
     state.configurations.put(Configuration(ONLY, Settings().changed(scenario.settings)))
     state.paces.put(Pace(ONLY, 0, start, 0))

@@ -1,21 +1,23 @@
 """A scenario, checked and with its built-in base merged in."""
 
 from collections.abc import Mapping
-from datetime import datetime
 from typing import Annotated, Any, TypedDict
 
 import msgspec
 from msgspec import Meta, Struct
 
 from mockserver.core import limits
+from mockserver.core.dates import datetime
 from mockserver.core.documents import convert
 from mockserver.core.durations import Moment, parse_duration, parse_moment, require_supported
+from mockserver.core.encoding import to_builtins
 from mockserver.core.errors import InputError, MockError
 from mockserver.core.instants import format_instant, from_datetime, parse_instant
 from mockserver.people_first.events import require_type
 from mockserver.people_first.reference import load_reference_data
 from mockserver.sandbox.api.actions import find_action
 from mockserver.sandbox.faults.kinds import Fault
+from mockserver.sandbox.setting_names import SettingsOptions
 from mockserver.sandbox.settings import Settings
 from mockserver.sandbox.webhooks.targets import host_of
 
@@ -39,7 +41,7 @@ class Scenario(Struct, frozen=True, forbid_unknown_fields=True):
     description: Annotated[str, Meta(description="What the scenario shows.")] = ""
     seed: Annotated[int, Meta(description="The same seed gives the same company.")] = 1
     now: Annotated[
-        str | None, Meta(description="Where history ends. Without it, the real present.")
+        str | None, Meta(description="Where history ends: a time, or now. By default, the present.")
     ] = None
     speed: Annotated[
         Annotated[float, Meta(ge=0)] | None,
@@ -61,6 +63,10 @@ class Scenario(Struct, frozen=True, forbid_unknown_fields=True):
     faults: tuple[Fault, ...] = ()
 
     @property
+    def has_fixed_now(self) -> bool:
+        return self.now not in (None, "now")
+
+    @property
     def is_simulated(self) -> bool:
         return bool(self.people) and (bool(self.days) if self.activity is None else self.activity)
 
@@ -75,7 +81,7 @@ class ScenarioOptions(TypedDict, total=False):
     days: int
     activity: bool
     every_event_type: bool
-    settings: Mapping[str, Any]
+    settings: SettingsOptions | Mapping[str, Any]
     reference_data: Mapping[str, Any]
     steps: list[dict[str, Any]]
     webhooks: list[dict[str, Any] | str]
@@ -107,6 +113,7 @@ def check_size(scenario: Scenario) -> None:
     limits.enforce("people", scenario.people, limits.PEOPLE)
     limits.enforce("days", scenario.days, limits.HISTORY_DAYS)
     limits.enforce("speed", scenario.speed or 0, limits.CLOCK_SPEED)
+    limits.enforce("the number of webhooks", len(scenario.webhooks), limits.SUBSCRIPTIONS)
     if scenario.is_simulated:
         limits.enforce("people times days", scenario.people * scenario.days, limits.PERSON_DAYS)
 
@@ -124,16 +131,16 @@ def _plain(document: Mapping[str, Any]) -> dict[str, Any]:
     if isinstance(plain.get("webhooks"), list | tuple):
         plain["webhooks"] = [{"url": w} if isinstance(w, str) else w for w in plain["webhooks"]]
     try:
-        result: dict[str, Any] = msgspec.to_builtins(plain)
+        result: dict[str, Any] = to_builtins(plain)
     except (TypeError, RecursionError, UnicodeError) as error:
         raise InputError(f"a scenario holds only JSON values: {error}.") from None
     return result
 
 
 def _check(scenario: Scenario, plain: Mapping[str, Any]) -> None:
-    if scenario.now is not None:
+    if scenario.has_fixed_now:
         try:
-            require_supported(parse_instant(scenario.now))
+            require_supported(parse_instant(str(scenario.now)))
         except InputError as error:
             raise InputError(f"now: {error}") from None
     if "settings" in plain:

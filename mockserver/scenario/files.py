@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from mockserver.core import limits
 from mockserver.core.data import data_folder
-from mockserver.core.errors import InputError, LimitError, quote, unknown
+from mockserver.core.errors import InputError, quote, unknown
 from mockserver.core.json_files import read_records
 from mockserver.core.text_files import open_binary, read_lines
 from mockserver.scenario.document import Scenario, extend
@@ -79,59 +79,16 @@ def _read(path: Path) -> dict[str, Any]:
                 raise InputError(f"{path}, line {records[1].line}: a scenario is one object.")
             document = records[0].value if records else None
         else:
-            document = parse_yaml("".join(read_lines(file, str(path))), str(path))
-    if document is not None and not isinstance(document, dict):
-        raise InputError(f"{path}: a scenario is a mapping of keys, not {quote(document)}.")
-    return document or {}
+            from mockserver.core.yaml_files import parse_yaml  # Its library is slow to import.
 
-
-def parse_yaml(text: str, name: str) -> Any:
-    from ruamel.yaml import YAML
-    from ruamel.yaml.constructor import SafeConstructor
-    from ruamel.yaml.error import MarkedYAMLError
-
-    class TimesAsText(SafeConstructor):
-        """YAML's own timestamps would lose the seventh digit."""
-
-    TimesAsText.add_constructor("tag:yaml.org,2002:timestamp", SafeConstructor.construct_yaml_str)
-    reader = YAML(typ="safe", pure=True)
-    reader.Constructor = TimesAsText
-    try:
-        _check_shape(YAML(typ="safe", pure=True).parse(text), name)
-        return reader.load(text)
-    except MarkedYAMLError as error:
-        mark = error.problem_mark or error.context_mark
-        place = f", line {mark.line + 1}, column {mark.column + 1}" if mark else ""
-        cause = " ".join(str(error.problem or error.context).split())
-        raise InputError(f"{name}{place}: not valid YAML: {quote(cause, 200)[1:-1]}.") from None
-    except LimitError:
-        raise
-    except Exception as error:  # A value that defies its tag, as in `!!int x`, can raise anything.
-        cause = " ".join(str(error).split())
-        raise InputError(f"{name}: not valid YAML: {quote(cause, 200)[1:-1]}.") from None
-
-
-def _check_shape(events: Any, name: str) -> None:
-    """Measures what the aliases would expand to, before anything is built."""
-    from ruamel.yaml import events as kinds
-
-    nodes = 0
-    sizes: dict[str, int] = {}
-    open_collections: list[tuple[str | None, int]] = []
-    for event in events:
-        place = f"{name}, line {event.start_mark.line + 1}"
-        if isinstance(event, kinds.CollectionStartEvent):
-            open_collections.append((event.anchor, nodes))
-            limits.enforce(f"{place}: the nesting", len(open_collections), limits.NESTING)
-        elif isinstance(event, kinds.CollectionEndEvent):
-            anchor, before = open_collections.pop()
-            if anchor:
-                sizes[anchor] = nodes - before
-        elif isinstance(event, kinds.AliasEvent):
-            if any(anchor == event.anchor for anchor, _ in open_collections):
-                raise LimitError(f"{place}: an alias inside its own anchor would nest for ever.")
-            nodes += sizes.get(event.anchor, 0)
-        nodes += 1
-        limits.enforce(
-            f"{place}: the size with aliases expanded, in nodes,", nodes, limits.YAML_NODES
+            text = "".join(read_lines(file, str(path)))
+            limits.enforce(f"the size of {path} in bytes", len(text), limits.SCENARIO_BYTES)
+            document = parse_yaml(text, str(path))
+    if document is None:
+        raise InputError(
+            f"{path}: this scenario file is empty. For a company with nobody in it, "
+            'write "scenario: empty".'
         )
+    if not isinstance(document, dict):
+        raise InputError(f"{path}: a scenario is a mapping of keys, not {quote(document)}.")
+    return document

@@ -11,7 +11,9 @@ import uvicorn
 from starlette.types import ASGIApp
 
 from mockserver.core.errors import InputError
+from mockserver.sandbox.threads import require_real_threads
 from mockserver.server.options import ServerOptions
+from mockserver.server.protocol import HttpProtocol
 
 _ANY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
@@ -35,8 +37,11 @@ class Listener:
     """Binds as it is made, so that a taken port fails before any history is built."""
 
     def __init__(self, app: ASGIApp, options: ServerOptions) -> None:
+        require_real_threads()
         config = _Config(
             app,
+            http=HttpProtocol,
+            workers=1,  # Or uvicorn would read WEB_CONCURRENCY, which is meant for the user's app.
             interface="asgi3",
             lifespan="off",
             ws="none",
@@ -54,6 +59,8 @@ class Listener:
             config.load()
         except (ssl.SSLError, OSError) as error:
             raise InputError(f"--ssl-certfile and --ssl-keyfile cannot be used: {error}.") from None
+        # Without the wrapper that verbose logging adds, which would hide the socket from faults.
+        config.loaded_app = app
         self._server = _Uvicorn(config)
         self._socket = _bind(options.host, options.port)
         self._thread = threading.Thread(target=self._run, name="mockserver", daemon=True)

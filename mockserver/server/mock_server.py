@@ -33,6 +33,7 @@ class MockServer:
         control_token: str | None = None,
         ssl_certfile: str | Path | None = None,
         ssl_keyfile: str | Path | None = None,
+        webhook_ca: str | Path | None = None,
     ) -> None:
         options = ServerOptions(
             host=host,
@@ -44,6 +45,7 @@ class MockServer:
             control_token=control_token,
             ssl_certfile=Path(ssl_certfile) if ssl_certfile else None,
             ssl_keyfile=Path(ssl_keyfile) if ssl_keyfile else None,
+            webhook_ca=Path(webhook_ca) if webhook_ca else None,
         )
         self._server = Server(options)
         if options.state:

@@ -17,3 +17,4 @@ class ServerOptions(NamedTuple):
     control_token: str | None = None
     ssl_certfile: Path | None = None
     ssl_keyfile: Path | None = None
+    webhook_ca: Path | None = None

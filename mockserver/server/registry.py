@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import msgspec
+from msgspec.structs import replace
 
 from mockserver.core import limits
 from mockserver.core.errors import InputError, NotFoundError, RefusedError, quote, unknown
@@ -16,7 +17,9 @@ from mockserver.sandbox.api.sandbox import Sandbox
 from mockserver.sandbox.context import Observer, ServerContext
 from mockserver.sandbox.live import LiveSandbox
 from mockserver.sandbox.state import SandboxState
+from mockserver.sandbox.tokens import default_secret
 from mockserver.sandbox.webhooks.courier import Courier
+from mockserver.sandbox.webhooks.transport import Transport
 from mockserver.scenario.building import TASK_HANDLERS, Builder
 from mockserver.scenario.document import NAME_PATTERN, Scenario, check_size
 
@@ -30,7 +33,7 @@ class Registry:
         self._being_built: set[str] = set()
         self._unnamed = 0
         self._builder = Builder(context)
-        self._courier = Courier()
+        self._courier = Courier(Transport(context.webhook_trust))
 
     def open_state_file(
         self, path: Path, accept: Callable[[list[SandboxState]], None] = lambda states: None
@@ -91,7 +94,10 @@ class Registry:
             fresh = self._builder.build(old.name, scenario, origin.captured, origin.before_flags)
             for number, receiver in live.receivers.items():
                 if receiver.survives_reset:
-                    fresh.outbox.adopt(old.outbox.subscriptions[number], fresh.log.in_flight())
+                    kept = replace(
+                        old.outbox.subscriptions[number], secret=default_secret(old.name)
+                    )
+                    fresh.outbox.adopt(kept, fresh.log.in_flight())
             scheduler.settle(fresh)
             return fresh
 
@@ -124,6 +130,6 @@ def offline_sandbox(
     scenario: Scenario, captured: Sequence[Event] = (), observer: Observer | None = None
 ) -> Sandbox:
     """A sandbox that no server serves, and that sends no webhooks."""
-    quiet = msgspec.structs.replace(scenario, webhooks=())
+    quiet = replace(scenario, webhooks=())
     context = ServerContext(TASK_HANDLERS, observer or Observer())
     return Registry(context).create(quiet, "demo", captured)

@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 
 from mockserver.core.errors import InputError
 from mockserver.sandbox.context import Observer, ServerContext
+from mockserver.sandbox.webhooks.certificates import trusting
 from mockserver.sandbox.webhooks.targets import host_of, is_loopback
 from mockserver.scenario.building import TASK_HANDLERS
 from mockserver.server.listener import Listener
@@ -16,12 +17,15 @@ from mockserver.web.app import create_app
 
 class Server:
     def __init__(self, options: ServerOptions, observer: Observer | None = None) -> None:
+        if not options.host.strip():
+            raise InputError("--host is empty. Give 127.0.0.1, or 0.0.0.0 to listen everywhere.")
         self.options = options
         self.context = ServerContext(
             TASK_HANDLERS,
             observer or Observer(),
             allowed_webhook_hosts=options.allowed_webhook_hosts,
             control_token=_control_token(options),
+            webhook_trust=trusting(options.webhook_ca),
             public_url=_public_url(options),
         )
         self.registry = Registry(self.context)

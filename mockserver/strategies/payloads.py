@@ -1,13 +1,15 @@
 """Payloads drawn from the schemas, and then made to keep the rules between fields."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 from functools import cache
 from typing import Any
 
 from hypothesis import strategies as st
 
 from mockserver.core import schemas
+from mockserver.core.dates import date
 from mockserver.core.instants import HOUR, MINUTE, SECOND, format_instant
+from mockserver.people_first.event_names import EventTypeName
 from mockserver.people_first.events import event_types, require_type, schema_address
 from mockserver.strategies import values
 from mockserver.time_entries.records import RECORD_KINDS
@@ -22,7 +24,7 @@ _CARD_FIELDS = st.dictionaries(
 )
 
 
-def events(*types: str) -> st.SearchStrategy[Payload]:
+def events(*types: EventTypeName) -> st.SearchStrategy[Payload]:
     """Stream events of these types, or of any."""
 
     def wrap(typed: tuple[str, Payload], event_id: str, created: int, lag: int) -> Payload:
@@ -38,7 +40,7 @@ def events(*types: str) -> st.SearchStrategy[Payload]:
     return st.builds(wrap, _typed_data(types), values.guids, values.instants, st.integers(0, HOUR))
 
 
-def webhook_bodies(*types: str) -> st.SearchStrategy[Payload]:
+def webhook_bodies(*types: EventTypeName) -> st.SearchStrategy[Payload]:
     """Webhook bodies of these types, or of any, as objects."""
 
     def wrap(typed: tuple[str, Payload], created: int) -> Payload:

@@ -1,10 +1,10 @@
 """A strategy for any of our schemas. Null and empty come first, so that examples shrink to them."""
 
-from datetime import date
 from typing import Any
 
 from hypothesis import strategies as st
 
+from mockserver.core.dates import date
 from mockserver.core.instants import SECOND, format_instant, parse_instant
 from mockserver.core.schemas import Schema, types_of
 

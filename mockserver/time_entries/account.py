@@ -1,6 +1,6 @@
 """One account's entries and look-ups, and the ways to find them."""
 
-from datetime import UTC, date, datetime, tzinfo
+from datetime import UTC, tzinfo
 from decimal import Decimal
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeVar
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 from msgspec.structs import replace
 
 from mockserver.core.clock import SimulatedClock
+from mockserver.core.dates import date, datetime
 from mockserver.core.errors import NotFoundError, unknown
 from mockserver.core.instants import SECOND, local_date
 from mockserver.core.store import Row, Store, Table

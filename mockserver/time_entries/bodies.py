@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Mapping
-from datetime import date
 from typing import Any
 
 from mockserver.core import schemas
+from mockserver.core.dates import date
 from mockserver.core.durations import FIRST_DAY, LAST_DAY
 from mockserver.core.errors import InputError, did_you_mean, quote
 from mockserver.core.instants import format_instant, parse_instant, to_datetime

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Callable
-from datetime import date
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+from mockserver.core.dates import date
 from mockserver.core.errors import InputError, quote
 from mockserver.core.instants import SECOND, read_instant
 from mockserver.time_entries.bodies import is_true

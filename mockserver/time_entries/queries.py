@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import msgspec
 
+from mockserver.core.encoding import to_json
 from mockserver.core.errors import InputError, MockError, printable
 from mockserver.time_entries.filters import Condition, Field, parse_filter, read_value
 from mockserver.time_entries.records import RECORD_KINDS
@@ -71,7 +72,7 @@ def parse_list_query(
 
 def write_cursor(row: Any, offset: int, sort: Sort) -> str:
     keys = [getattr(row, field.attribute) for field, _ in sort]
-    return base64.urlsafe_b64encode(msgspec.json.encode(_Cursor(offset, keys))).decode()
+    return base64.urlsafe_b64encode(to_json(_Cursor(offset, keys))).decode()
 
 
 def _read_cursor(name: str, options: Mapping[str, str], sort: Sort) -> tuple[int, ...] | None:

@@ -1,9 +1,9 @@
 """What an account holds."""
 
-import datetime as dt
 from decimal import Decimal
 from typing import Literal, TypeAlias
 
+from mockserver.core import dates as dt
 from mockserver.core.store import Row
 
 RecordKind: TypeAlias = Literal["request", "problem", "task", "project_task"]

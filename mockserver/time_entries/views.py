@@ -2,11 +2,11 @@
 
 import base64
 from collections.abc import Collection
-from datetime import datetime
 from functools import cache
 from typing import Any
 
 from mockserver.core import schemas
+from mockserver.core.dates import datetime
 from mockserver.core.store import Table
 from mockserver.time_entries.account import Account
 from mockserver.time_entries.pricing import billing_fields

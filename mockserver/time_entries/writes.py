@@ -2,11 +2,12 @@
 
 import calendar
 from collections.abc import Mapping
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import Any, NoReturn
 
 from msgspec.structs import replace
 
+from mockserver.core.dates import datetime
 from mockserver.core.errors import RefusedError
 from mockserver.core.instants import from_datetime
 from mockserver.time_entries.account import Account

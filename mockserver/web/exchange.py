@@ -12,7 +12,7 @@ from starlette.types import Scope
 from mockserver.sandbox.context import ServerContext
 from mockserver.sandbox.faults.base import Api
 from mockserver.sandbox.faults.plan import ActiveFault
-from mockserver.sandbox.journal import Poll
+from mockserver.sandbox.journal import JournalEntry, Poll
 from mockserver.sandbox.live import LiveSandbox
 from mockserver.sandbox.state import SandboxState
 from mockserver.web.responses import HttpError
@@ -65,6 +65,8 @@ class Exchange:
     poll: Poll | None = None
     # Positions in the log of the events that the answer holds.
     served: Sequence[int] = ()
+    # A request that is made to wait is in the journal meanwhile, with no status.
+    waiting_entry: JournalEntry | None = None
     is_recorded: bool = False
 
     @property

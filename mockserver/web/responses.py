@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from http import HTTPStatus
 from typing import Any
 
-import msgspec
 from starlette.responses import Response
+
+from mockserver.core.encoding import to_json
 
 JSON_TYPE = "application/json; charset=utf-8"
 BUG_HINT = "This is a bug in the mock. Its console has the traceback."
@@ -27,7 +28,7 @@ class HttpError(Exception):
 def json_response(
     value: Any, status: int = 200, headers: Mapping[str, str] | None = None
 ) -> Response:
-    return Response(msgspec.json.encode(value), status, headers, JSON_TYPE)
+    return Response(to_json(value), status, headers, JSON_TYPE)
 
 
 def status_phrase(status: int) -> str:

@@ -13,6 +13,7 @@ from mockserver.checks.report import (
 from mockserver.checks.running.integration import Integration, run_once
 from mockserver.core.errors import counted
 from mockserver.people_first.conformance import field
+from mockserver.sandbox.real_time import monotonic
 from mockserver.sandbox.webhooks.transport import PostResult
 
 _EFFECT_SECONDS = 2.0
@@ -37,14 +38,14 @@ def judge_effects(
 ) -> list[Finding]:
     sent = [(json.loads(shot.body), shot) for shot in shots if shot.effects is not None]
     judged = {_identity(body): s for body, s in sent if not types or body["EventType"] in types}
-    deadline = time.monotonic() + _EFFECT_SECONDS
+    deadline = monotonic() + _EFFECT_SECONDS
     while True:  # A receiver may answer first, and work from a queue.
         run = run_once(lister, {}, 30)
         if run.failure:
             return [Finding(f"--processed {run.failure}", [f"| {line}" for line in run.errors])]
         counts = Counter(map(_identity, _bodies_in("\n".join(run.lines))))
         is_complete = all(counts[key] or not shot.effects for key, shot in judged.items())
-        if is_complete or time.monotonic() > deadline:
+        if is_complete or monotonic() > deadline:
             break
         time.sleep(0.1)
     wrong = [

@@ -1,6 +1,5 @@
 """Holds a server, the mock or a real tenant, to the documents and to our assumptions."""
 
-import time
 from collections.abc import Callable, Iterable
 from typing import Any, Literal
 
@@ -11,7 +10,9 @@ from mockserver.checks.provider.client import BrokenPromiseError, Client
 from mockserver.checks.provider.findings import Seen
 from mockserver.checks.report import OnResult, Report, Result, ResultStatus, choose, command_line
 from mockserver.core.durations import Duration, parse_duration
+from mockserver.core.encoding import to_json
 from mockserver.core.instants import SECOND
+from mockserver.sandbox.real_time import monotonic
 
 _CONTRACTS: dict[str, Callable[[Any], str]] = {
     **stream.CONTRACTS,
@@ -59,7 +60,7 @@ def check_provider(
     results = []
     settings = dict[str, Any]()
     for name in choose([n for n in PROVIDER_CHECKS if not n.startswith(unwanted)], hazards, skip):
-        started = time.monotonic()
+        started = monotonic()
         level = "contract" if name in _CONTRACTS else "assumption"
         status: ResultStatus = "skipped"
         summary = "it writes, so it needs --write"
@@ -74,11 +75,11 @@ def check_provider(
             write=name in WRITING_CHECKS,
             strict=level == "assumption",
         )
-        elapsed = round(time.monotonic() - started, 3)
+        elapsed = round(monotonic() - started, 3)
         results.append(Result(name, level, status, summary, (), replay, elapsed))
         if on_result:
             on_result(results[-1])
-    line = f"settings: {msgspec.json.format(msgspec.json.encode(settings), indent=0).decode()}"
+    line = f"settings: {msgspec.json.format(to_json(settings), indent=0).decode()}"
     notes = (f"To make the mock match this server, put this in a scenario file:\n  {line}",)
     return Report("provider", tuple(results), strict, notes if settings else (), settings)
 

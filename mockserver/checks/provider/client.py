@@ -11,6 +11,7 @@ from urllib.request import HTTPRedirectHandler, ProxyHandler, Request, build_ope
 
 import msgspec
 
+from mockserver.core.encoding import to_json
 from mockserver.core.errors import InputError
 from mockserver.sandbox.webhooks.targets import host_of, is_loopback
 
@@ -65,7 +66,7 @@ class Client:
             raise BrokenPromiseError("a link leads to another server, and was not followed")
         url += f"?{urlencode(query, quote_via=quote)}" if query else ""
         sent = {"Content-Type": "application/json", **self.headers, **(headers or {})}
-        data = None if body is None else msgspec.json.encode(body)
+        data = None if body is None else to_json(body)
         request = Request(
             url, data, {k: v for k, v in sent.items() if v is not None}, method=method
         )

@@ -3,13 +3,14 @@
 import secrets
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import UTC, datetime
+from datetime import UTC
 from email.utils import parsedate_to_datetime
 from typing import Any
 
 from mockserver.checks.provider.client import Answer, BrokenPromiseError, expect, require
 from mockserver.checks.provider.entries import PATH, Entries, rows_of
 from mockserver.checks.provider.findings import Seen, require_fit, setting
+from mockserver.core.dates import datetime
 from mockserver.core.validation import validator
 
 SOURCE = "mockserver-check"

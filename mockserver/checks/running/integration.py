@@ -1,20 +1,15 @@
 """Runs the integration under test, as a command or a callable, within a time limit."""
 
-import os
-import shutil
-import signal
 import subprocess
-import sys
 import threading
 import traceback
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
 from typing import IO, Any, NamedTuple, TypeAlias
 
 import msgspec
 
-from mockserver.core.errors import InputError, quote
+from mockserver.checks.running.processes import find_program, started
 
 # A callable is given the variables, and returns or yields what a command would print.
 Integration: TypeAlias = Sequence[str] | Callable[[dict[str, str]], Iterable[Any] | None]
@@ -33,48 +28,27 @@ class Run(NamedTuple):
 
 
 def require_runnable(integration: Integration) -> None:
-    if callable(integration):
-        return
-    if isinstance(integration, str) or not integration:
-        raise InputError('a command is a list of words, such as ["python", "sync.py"].')
-    if shutil.which(integration[0]) is None:
-        raise InputError(
-            f"the command {quote(str(integration[0]))} was not found, or is not executable."
-        )
+    if not callable(integration):
+        find_program(integration)
 
 
 def run_once(integration: Integration, variables: Mapping[str, str], seconds: float) -> Run:
     if callable(integration):
         return _call(integration, variables, seconds)
-    # A proxy set for the outside world would otherwise swallow requests to the mock.
-    direct = {n: f"{os.environ.get(n, '')},127.0.0.1".lstrip(",") for n in ("NO_PROXY", "no_proxy")}
-    try:
-        child = subprocess.Popen(
-            [shutil.which(integration[0]) or integration[0], *integration[1:]],
-            env={**os.environ, **direct, **variables},
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            start_new_session=True,
-        )
-    except OSError as error:
-        raise InputError(f"cannot start {quote(str(integration[0]))}: {error.strerror}.") from None
     lines: deque[str] = deque(maxlen=_MOST_LINES)
     errors: deque[str] = deque(maxlen=_ERROR_LINES)
-    readers = [_thread(_collect, child.stdout, lines), _thread(_collect, child.stderr, errors)]
-    waiter = _thread(child.wait)  # Popen.wait with a limit would poll, and add up to 50 ms a run.
-    try:
+    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with started(integration, variables, in_own_group=True, **pipes) as child:
+        readers = [_thread(_collect, child.stdout, lines), _thread(_collect, child.stderr, errors)]
+        waiter = _thread(child.wait)  # Popen.wait with a limit would poll, and add up to 50 ms.
         waiter.join(seconds)
         timed_out = waiter.is_alive()
-    finally:
-        _end_with_descendants(child)
-    for thread in (waiter, *readers):
+    for thread in readers:
         thread.join(2)
     if timed_out:
         return Run(list(lines), f"was still running after {seconds:g} s", list(errors), True)
-    return Run(
-        list(lines), f"exited with {child.returncode}" if child.returncode else None, list(errors)
-    )
+    failure = f"exited with {child.returncode}" if child.returncode else None
+    return Run(list(lines), failure, list(errors))
 
 
 def _thread(target: Callable[..., object], *arguments: object) -> threading.Thread:
@@ -90,15 +64,6 @@ def _collect(pipe: IO[bytes], lines: deque[str]) -> None:
             text = line.replace(b"\0", b"").removeprefix(b"\xff\xfe").decode("utf-8-sig", "replace")
             if text.strip():
                 lines.append(text.rstrip())
-
-
-def _end_with_descendants(child: "subprocess.Popen[bytes]") -> None:
-    if sys.platform == "win32":
-        if child.poll() is None:
-            subprocess.run(["taskkill", "/F", "/T", "/PID", str(child.pid)], capture_output=True)
-    else:
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(child.pid, signal.SIGKILL)
 
 
 def _call(function: Callable[..., Any], variables: Mapping[str, str], seconds: float) -> Run:

@@ -3,7 +3,7 @@
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import NamedTuple, Self
 
 from mockserver.checks.hazards.script import Beat
@@ -14,10 +14,12 @@ from mockserver.sandbox.api.actions import find_action
 from mockserver.sandbox.api.sandbox import Sandbox, live_of
 from mockserver.sandbox.context import Observer
 from mockserver.sandbox.journal import JournalEntry, Request
-from mockserver.sandbox.scheduler import jump_to, wall_clock
+from mockserver.sandbox.real_time import monotonic, wall_clock
+from mockserver.sandbox.scheduler import jump_to
 from mockserver.sandbox.transaction import transaction
 from mockserver.scenario.document import Scenario, step_arguments
 from mockserver.server.options import ServerOptions
+from mockserver.server.proxies import bypassing_proxies
 from mockserver.server.server import Server
 
 _REQUESTS_KEPT = 5000
@@ -45,18 +47,21 @@ class CheckServer(Observer):
     def __init__(self) -> None:
         self.requests: dict[str | None, list[tuple[float, Request]]] = {}
         self._server = Server(ServerOptions(), self)
+        self._cleanup = ExitStack()
 
     def __enter__(self) -> Self:
+        self._cleanup.callback(self._server.close)
         self._server.bind().start()
+        self._cleanup.enter_context(bypassing_proxies(self._server.context.url))
         return self
 
     def __exit__(self, *details: object) -> None:
-        self._server.close()
+        self._cleanup.close()
 
     def request(self, sandbox_name: str | None, entry: JournalEntry) -> None:
         heard = self.requests.setdefault(sandbox_name, [])
         if len(heard) < _REQUESTS_KEPT:
-            heard.append((time.monotonic(), entry.masked()))
+            heard.append((monotonic(), entry.masked()))
 
     @contextmanager
     def trial(

@@ -1,10 +1,11 @@
 """Booking, changing and reviewing absences."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import TypeAlias
 
 from msgspec.structs import replace
 
+from mockserver.core.dates import date
 from mockserver.core.durations import Day
 from mockserver.core.errors import InputError, RefusedError
 from mockserver.people_first.actions.absence_events import record_absence

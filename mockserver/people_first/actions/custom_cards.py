@@ -1,6 +1,7 @@
 """Records on the cards that a customer designs."""
 
 from typing import Literal, TypeAlias
+from unicodedata import normalize
 
 from msgspec.structs import replace
 
@@ -79,7 +80,7 @@ def _find(company: Company, person: PersonRef, ref: CardRef | None) -> CustomCar
 
 def _raise(company: Company, verb: str, card: CustomCard) -> None:
     fixed = {
-        "cardId": Dice(company.seed, "card_designs", card.card_name).uuid(),
+        "cardId": Dice(company.seed, "card_designs", normalize("NFC", card.card_name)).uuid(),
         "cardName": card.card_name,
         "entityId": card.entity_id,
         "entityType": card.entity_type,

@@ -1,10 +1,11 @@
 """Periods of employment: leaving, coming back, and correcting dates."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import Any
 
 from msgspec.structs import replace
 
+from mockserver.core.dates import date
 from mockserver.core.durations import Day
 from mockserver.core.errors import RefusedError
 from mockserver.people_first.actions.occupancies import (

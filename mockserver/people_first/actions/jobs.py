@@ -1,9 +1,8 @@
 """Jobs, and the changes that their holders inherit."""
 
-from datetime import date
-
 from msgspec.structs import replace
 
+from mockserver.core.dates import date
 from mockserver.core.durations import Day
 from mockserver.core.errors import InputError, RefusedError, quote
 from mockserver.core.validation import validator
@@ -13,7 +12,7 @@ from mockserver.people_first.actions.shared import ReceiptLag, differing, requir
 from mockserver.people_first.company import Company
 from mockserver.people_first.records import Hours, Job, JobRef, Occupancy, Salary
 from mockserver.people_first.reference import check_length
-from mockserver.people_first.timelines import always, revise, spans, value_on
+from mockserver.people_first.timelines import always, revise, revisions_from, spans, value_on
 
 _FULL_TIME_HOURS = 37.5
 _FULL_TIME_FROM = 35
@@ -93,7 +92,7 @@ def change_job(
     after = company.jobs.put(differing(before, replace(before, **timelines), "the job"))
     changed: list[terms.Term] = [t for t in ("salary", "hours", "pattern") if t in timelines]
     for occupancy in company.occupancies_in[after.id]:
-        firsts = {t: _first_difference(occupancy, before, after, t) for t in changed}
+        firsts = {t: _first_difference(occupancy, before, after, t, day) for t in changed}
         for term, since in firsts.items():
             if since:
                 terms.raise_term_event(company, occupancy, term, "Changed", since)
@@ -102,9 +101,14 @@ def change_job(
     return after
 
 
-def _first_difference(holder: Occupancy, before: Job, after: Job, term: terms.Term) -> date | None:
+def _first_difference(
+    holder: Occupancy, before: Job, after: Job, term: terms.Term, changed_on: date
+) -> date | None:
     own, old, new = (getattr(record, term) for record in (holder, before, after))
-    for day, _ in spans([start for start, _ in (*own, *new)], holder.start_date, holder.end_date):
-        if value_on(own, day) is None and value_on(old, day) != value_on(new, day):
+    first = max(holder.start_date, changed_on)
+    starts = [start for line in (own, new) for start, _ in revisions_from(line, first)]
+    for day, _ in spans(starts, first, holder.end_date):
+        is_inherited = holder.covers(day) and value_on(own, day) is None
+        if is_inherited and value_on(old, day) != value_on(new, day):
             return day
     return None

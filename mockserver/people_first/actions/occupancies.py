@@ -1,10 +1,10 @@
 """Placing people in jobs, and taking them out again."""
 
-from datetime import date
 from typing import Any
 
 from msgspec.structs import replace
 
+from mockserver.core.dates import date
 from mockserver.core.durations import Day
 from mockserver.core.errors import RefusedError, quote
 from mockserver.people_first import terms

@@ -1,11 +1,11 @@
 """One person's salary, hours and working pattern."""
 
 from collections.abc import Callable
-from datetime import date
 from typing import Any
 
 from msgspec.structs import replace
 
+from mockserver.core.dates import date
 from mockserver.core.durations import Day
 from mockserver.core.errors import InputError, RefusedError
 from mockserver.people_first import terms
@@ -135,7 +135,7 @@ def _change(
     if not occupancy.covers(day):
         until = f"to {occupancy.end_date}" if occupancy.end_date else "onwards"
         raise RefusedError(f"{day} is outside that job, held from {occupancy.start_date} {until}.")
-    old = value_on(terms.timeline(company, occupancy, term), day)
+    old = value_on(terms.timeline(company, occupancy, term, day), day)
     new = differing(old, change(old), f"the {term}")
     own = getattr(occupancy, term)
     if day == occupancy.start_date:

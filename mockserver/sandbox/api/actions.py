@@ -20,6 +20,7 @@ from mockserver.people_first.actions import (
 )
 from mockserver.people_first.actions.shared import ReceiptLag
 from mockserver.people_first.emit import emit
+from mockserver.people_first.event_names import EventTypeName
 from mockserver.people_first.events import Event, require_type
 from mockserver.people_first.records import Job, Person, PersonRef
 from mockserver.sandbox.actions import perform
@@ -92,7 +93,7 @@ class PeopleFirst(Part):
 
     def emit(
         self,
-        event_type: str,
+        event_type: EventTypeName,
         person: PersonRef | None = None,
         *,
         event_data: dict[str, Any] | None = None,
@@ -104,7 +105,7 @@ class PeopleFirst(Part):
         event: Event = perform(self._live, action_of(emit), (event_type, person), named).result
         return event
 
-    def events(self, *event_types: str) -> list[Event]:
+    def events(self, *event_types: EventTypeName) -> list[Event]:
         """The truth in order of receipt, with the events that are not yet visible at the end."""
         types = {require_type(name) for name in event_types}
         with transaction(self._live) as state:

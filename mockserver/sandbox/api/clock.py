@@ -1,8 +1,7 @@
 """A sandbox's clock, as a test sees it."""
 
-from datetime import datetime
-
 from mockserver.core import limits
+from mockserver.core.dates import datetime
 from mockserver.core.durations import Duration, Moment, parse_duration, parse_moment
 from mockserver.core.errors import InputError
 from mockserver.core.instants import to_datetime

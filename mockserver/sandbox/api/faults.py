@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-import msgspec
-
 from mockserver.core.documents import convert
+from mockserver.core.encoding import to_builtins
 from mockserver.core.errors import NotFoundError
 from mockserver.sandbox.api.part import Part
 from mockserver.sandbox.faults.kinds import Fault
@@ -16,7 +15,7 @@ from mockserver.sandbox.transaction import transaction
 class Faults(Part):
     def add(self, fault: Fault | str, /, **options: Any) -> ActiveFault:
         """Add one of `mockserver.faults`, or a kind with its options: `add("status", times=2)`."""
-        given = {"kind": fault} if isinstance(fault, str) else msgspec.to_builtins(fault)
+        given = {"kind": fault} if isinstance(fault, str) else to_builtins(fault)
         checked: Fault = convert(given | options, Fault)
         with transaction(self._live) as state:
             return state.faults.add(checked)

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 
 import msgspec
 
+from mockserver.people_first.event_names import EventTypeName
 from mockserver.people_first.events import require_type
 from mockserver.people_first.signing import verify_signature
 from mockserver.sandbox.api.sandbox import Sandbox, live_of
@@ -39,7 +40,7 @@ class WebhookInbox:
             self.subscription = sandbox.webhooks.subscribe(self._receive)
             self._live.receivers[self.subscription.id].survives_reset = True
 
-    def received(self, *event_types: str) -> list[Received]:
+    def received(self, *event_types: EventTypeName) -> list[Received]:
         """The deliveries with a good signature, in order of arrival."""
         types = {require_type(name) for name in event_types}
         return [r for r in self._flushed() if r.verified and (not types or r.event_type in types)]

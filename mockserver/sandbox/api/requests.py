@@ -1,7 +1,7 @@
 """The journal as a test sees it, with assertions that name what differs."""
 
 from collections.abc import Iterator
-from typing import Unpack
+from typing import Unpack, overload
 
 from mockserver.core import limits
 from mockserver.core.errors import counted
@@ -21,7 +21,13 @@ class Requests(Part):
     def __len__(self) -> int:
         return len(self._live.state.journal.entries())
 
-    def __getitem__(self, position: int) -> Request:
+    @overload
+    def __getitem__(self, position: int) -> Request: ...
+    @overload
+    def __getitem__(self, position: slice) -> list[Request]: ...
+    def __getitem__(self, position: int | slice) -> Request | list[Request]:
+        if isinstance(position, slice):
+            return list(self)[position]
         return self._live.state.journal.entries()[position].masked()
 
     @property

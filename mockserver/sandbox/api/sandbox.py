@@ -2,9 +2,10 @@
 
 import warnings
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Self, Unpack
 
 from mockserver.core.errors import FidelityWarning, counted
+from mockserver.people_first.event_names import EventTypeName
 from mockserver.people_first.events import require_type
 from mockserver.sandbox import audit
 from mockserver.sandbox.api.actions import PeopleFirst, TimeEntries
@@ -15,6 +16,7 @@ from mockserver.sandbox.api.tokens import Tokens
 from mockserver.sandbox.api.webhooks import Webhooks
 from mockserver.sandbox.live import LiveSandbox
 from mockserver.sandbox.rows import ONLY, Configuration
+from mockserver.sandbox.setting_names import SettingsOptions
 from mockserver.sandbox.settings import Settings
 from mockserver.sandbox.tokens import default_secret, default_token
 from mockserver.sandbox.transaction import transaction
@@ -79,7 +81,7 @@ class Sandbox:
         """The latest errors inside the server, and scenario steps that were refused."""
         return list(self._live.errors)
 
-    def configure(self, /, **settings: Any) -> Settings:
+    def configure(self, /, **settings: Unpack[SettingsOptions]) -> Settings:
         """Change some settings."""
         with transaction(self._live) as state:
             state.configurations.put(Configuration(ONLY, state.settings.changed(settings)))
@@ -93,7 +95,7 @@ class Sandbox:
     def delete(self) -> None:
         self._delete(self._live)
 
-    def assert_all_events_fetched(self, *event_types: str) -> None:
+    def assert_all_events_fetched(self, *event_types: EventTypeName) -> None:
         """Every visible event, or every one of these types, has been served in a whole page."""
         __tracebackhide__ = True
         types = {require_type(name) for name in event_types}

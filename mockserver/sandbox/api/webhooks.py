@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from mockserver.core.durations import Duration, parse_seconds
 from mockserver.core.errors import InputError, NotFoundError, SaveError, quote
+from mockserver.people_first.event_names import EventTypeName
 from mockserver.sandbox.api.part import Part
 from mockserver.sandbox.state import SandboxState
+from mockserver.sandbox.threads import require_real_threads
 from mockserver.sandbox.tokens import default_secret
 from mockserver.sandbox.transaction import transaction
 from mockserver.sandbox.webhooks.apps import App, AppReceiver, app_url
@@ -20,28 +22,38 @@ class Webhooks(Part):
         self,
         target: str | App,
         *,
-        event_types: Sequence[str] | None = None,
+        event_types: Sequence[EventTypeName] | None = None,
         secret: str | None = None,
         history: bool = False,
         path: str = "/",
+        lifespan: bool = False,
     ) -> Subscription:
         """Send events to a URL, or straight into an ASGI or WSGI app at `path`.
 
-        Events that the stream has received already are sent only with `history`.
+        Events that the stream has received already are sent only with `history`. With
+        `lifespan`, an ASGI app is started now, and shut down when the subscription ends.
         """
         live = self._live
+        require_real_threads()
         if isinstance(target, str):
             check_target(target, live.context.allowed_webhook_hosts)
-        elif not callable(target):
-            raise InputError(f"a webhook goes to a URL as text or to an app, not {quote(target)}.")
-        url = target if isinstance(target, str) else app_url(path)
-        # The lock keeps the first delivery waiting until the app is in place.
-        with live.lock:
+            if lifespan:
+                raise InputError("lifespan is for an ASGI app, and this is a URL.")
             with transaction(live) as state:
-                subscription = subscribe(state, url, event_types, secret, history=history)
-            if not isinstance(target, str):
-                live.receivers[subscription.id] = AppReceiver(target, live.context.app_host)
-        return subscription
+                return subscribe(state, target, event_types, secret, history=history)
+        if not callable(target):
+            raise InputError(f"a webhook goes to a URL as text or to an app, not {quote(target)}.")
+        # Started outside the lock, because an app may call the mock as it starts.
+        receiver = AppReceiver(target, live.context.app_host, lifespan=lifespan)
+        try:
+            with live.lock:  # Keeps the first delivery waiting until the app is in place.
+                with transaction(live) as state:
+                    made = subscribe(state, app_url(path), event_types, secret, history=history)
+                live.receivers[made.id] = receiver
+        except BaseException:
+            receiver.close()
+            raise
+        return made
 
     def unsubscribe(self, subscription: Subscription | int) -> None:
         """End a subscription, and cancel its pending deliveries."""
@@ -102,7 +114,9 @@ def subscribe(
 ) -> Subscription:
     secret = default_secret(state.name) if secret is None else secret
     backlog = state.log if history else state.log.in_flight()
-    return state.outbox.subscribe(url, secret, event_types, backlog)
+    subscription = state.outbox.subscribe(url, secret, event_types, backlog)
+    state.require_room_for_deliveries()
+    return subscription
 
 
 def _find(state: SandboxState, ref: Subscription | int) -> Subscription:

@@ -22,7 +22,7 @@ __all__ = [
 
 
 class _ByEventType(BaseFault, frozen=True, kw_only=True):
-    event_types: tuple[str, ...] | None = None
+    event_types: Annotated[tuple[str, ...], Meta(max_length=200)] | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -36,7 +36,8 @@ class StandIn(NamedTuple):
 
 def path_matches(pattern: str, spellings: Iterable[str]) -> bool:
     """`spellings` has a request's path as it was sent, and with and without its API's base."""
-    return any(fnmatchcase(path, pattern) for path in spellings)
+    patterns = {pattern, pattern.lower().removesuffix("/")}
+    return any(fnmatchcase(path, form) for path in spellings for form in patterns)
 
 
 class RequestFault(BaseFault, frozen=True, kw_only=True):

@@ -1,15 +1,17 @@
 """Keeps sandboxes in SQLite. Reads are served from memory; this is written before each answer."""
 
+import re
 import sqlite3
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 from zlib import crc32
 
 import msgspec
 
+from mockserver.core.encoding import to_json
 from mockserver.core.errors import InputError, SaveError
 from mockserver.core.store import Contents, RowId
 from mockserver.people_first.events import Event
@@ -46,7 +48,7 @@ class StateFile:
         """Locks the file and reads it. If it or `accept` refuses, nothing is written."""
         path = self.path
         with _refusing(path):
-            address = path.absolute().as_uri()
+            address = sqlite_address(path.absolute())
             if path.exists() and not path.is_file():
                 raise InputError(f"{path} is not a file, so it cannot hold a saved state.")
             if path.with_name(f"{path.name}-wal").exists():
@@ -79,7 +81,7 @@ class StateFile:
         """The passing of time alone needs no saving: the pace gives it."""
         changed = state.store.changed_rows()
         if changed or state.new_events:
-            with self._saving():
+            with self._saving(is_a_change=True):
                 self._write(state, changed, state.new_events)
 
     def delete(self, name: str) -> None:
@@ -91,7 +93,7 @@ class StateFile:
             self._database.close()
 
     @contextmanager
-    def _saving(self) -> Iterator[None]:
+    def _saving(self, *, is_a_change: bool = False) -> Iterator[None]:
         """SQLite keeps all of the block, or none of it."""
         try:
             with self._lock, self._database:
@@ -103,7 +105,8 @@ class StateFile:
             if "I/O" in cause:  # SQLite says no more than this of a quota or a size limit.
                 cause += "; the disk may be full, or the file at a size limit"
             text = f"{self.path} cannot be written ({cause}). Nothing was changed."
-            self._warn(text)
+            if is_a_change:  # A running clock or a delivery has no caller to tell.
+                self._warn(text)
             raise SaveError(text) from None
         self.last_save_failed = False
 
@@ -119,14 +122,14 @@ class StateFile:
         name = state.name
         run(
             "INSERT OR REPLACE INTO sandboxes VALUES (?, ?, ?, ?)",
-            _sealed(name, state.clock.now, msgspec.json.encode(state.store.counters)),
+            _sealed(name, state.clock.now, to_json(state.store.counters)),
         )
         for collection, row_id in changed:
             key = (name, collection, row_id)
             if (row := state.store.tables[collection].get(row_id)) is None:
                 run("DELETE FROM rows WHERE sandbox = ? AND collection = ? AND id = ?", key)
             else:
-                sealed = _sealed(*key, msgspec.json.encode(row))
+                sealed = _sealed(*key, to_json(row))
                 run("INSERT OR REPLACE INTO rows VALUES (?, ?, ?, ?, ?)", sealed)
         self._database.executemany(
             "INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?)",
@@ -146,6 +149,11 @@ def _unsealed(cursor: sqlite3.Cursor) -> Iterator[tuple[Any, ...]]:
         if _sealed(*record[:-1]) != record:
             raise ValueError("a record does not match its checksum")
         yield record[:-1]
+
+
+def sqlite_address(path: PurePath) -> str:
+    """SQLite takes no host in a URI, so a Windows share's name stays part of the path."""
+    return re.sub(r"^file://(?!/)", "file:////", path.as_uri())
 
 
 def _connect(address: str) -> sqlite3.Connection:

@@ -5,18 +5,24 @@ import inspect
 import io
 import sys
 import threading
+import traceback
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 from urllib.parse import unquote, urlsplit
 
+from mockserver.core.errors import InputError, RefusedError
 from mockserver.sandbox.threads import LoopThread, Workers
+from mockserver.sandbox.webhooks.lifespan import Lifespan
 
 App: TypeAlias = Callable[..., Any]
 
 # Each call that never returns costs a thread for good.
 _MOST_CALLS_AT_ONCE = 64
+_STARTUP_SECONDS = 60
+_FINISHING_SECONDS = 1
+_SHUTDOWN_SECONDS = 5
 
 
 @dataclass
@@ -58,40 +64,83 @@ class AppHost:
 
 
 class AppReceiver:
-    def __init__(self, app: App, host: AppHost, *, survives_reset: bool = False) -> None:
+    def __init__(self, app: App, host: AppHost, *, lifespan: bool = False) -> None:
+        """With `lifespan`, this returns once the app has started up."""
         self.app = app
-        self.survives_reset = survives_reset
+        self.survives_reset = False
+        self._lifespan: Lifespan | None = None
+        self._last_traceback = ""
         self._workers = host.workers
         self._calls: list[object] = []
+        self._call_ended = threading.Condition()
         self._is_closed = False
         is_asgi = any(map(inspect.iscoroutinefunction, (app, type(app).__call__)))
         self._loop = host.loop_for(self) if is_asgi else None
+        if lifespan:
+            self._start_up()
 
     @property
     def is_in_use(self) -> bool:
         return bool(self._calls) or not self._is_closed
 
     def close(self) -> None:
+        """Gives the calls under way a moment to end, so that they do not outlive their test."""
+        with self._call_ended:
+            self._call_ended.wait_for(lambda: not self._calls, _FINISHING_SECONDS)
+        if not self._is_closed and (failure := self._announce("shutdown", _SHUTDOWN_SECONDS)):
+            _show(f"The webhook app failed to shut down: {failure}")
         self._is_closed = True
+
+    def _start_up(self) -> None:
+        if self._loop is None:
+            raise InputError("lifespan is for an ASGI app, and this one is WSGI.")
+        self._lifespan = Lifespan(self.app)
+        if failure := self._announce("startup", _STARTUP_SECONDS):
+            self._is_closed = True
+            raise RefusedError(f"the app failed to start: {failure}")
+
+    def _announce(self, stage: str, seconds: int) -> str | None:
+        if self._loop is None or self._lifespan is None:
+            return None
+        try:
+            return self._loop.submit(self._lifespan.announce(stage)).result(seconds)
+        except TimeoutError:
+            self._calls.append(None)  # Its loop may be blocked, so no other app is to have it.
+            return f"it gave no answer within {seconds} s"
 
     async def post(self, url: str, body: bytes, headers: Mapping[str, str]) -> int:
         if len(self._calls) >= _MOST_CALLS_AT_ONCE:
             raise RuntimeError(f"{_MOST_CALLS_AT_ONCE} earlier calls to the app have not returned")
-        if self._loop:
-            return await asyncio.wrap_future(self._loop.submit(self._call_asgi(url, body, headers)))
-        return await self._workers.run(lambda: self._call_wsgi(url, body, headers))
+        if self._loop is None:
+            return await self._workers.run(lambda: self._call_wsgi(url, body, headers))
+        return await asyncio.wrap_future(self._loop.submit(self._call_asgi(url, body, headers)))
 
     @contextmanager
     def _calling(self) -> Iterator[None]:
         self._calls.append(None)
         try:
             yield
-        except (Exception, asyncio.CancelledError):
-            raise
-        except BaseException as error:  # Such as sys.exit(), which would end our thread.
+        except BaseException as error:
+            if self._loop and (task := asyncio.current_task()) and task.cancelling():
+                raise  # The attempt has timed out, or its sandbox is gone.
+            self._show_traceback()
+            if isinstance(error, Exception):
+                raise
+            # Such as sys.exit() or a stray cancellation, which would end our own work.
             raise RuntimeError(f"the app raised {error!r}") from error
         finally:
-            self._calls.pop()
+            with self._call_ended:
+                self._calls.pop()
+                self._call_ended.notify_all()
+
+    def _show_traceback(self) -> None:
+        """As the app's own server would, but not again for each retry."""
+        text = traceback.format_exc()
+        if text != self._last_traceback:
+            self._last_traceback = text
+            if self._loop and not self._lifespan:
+                text += "Its lifespan was not run. If it needs that, give lifespan=True."
+            _show(f"The webhook app raised an error:\n{text}")
 
     async def _call_asgi(self, url: str, body: bytes, headers: Mapping[str, str]) -> int:
         incoming: asyncio.Queue[dict[str, Any]] = asyncio.Queue()
@@ -104,8 +153,9 @@ class AppReceiver:
             elif not message.get("more_body"):
                 incoming.put_nowait({"type": "http.disconnect"})
 
+        state = self._lifespan.state.copy() if self._lifespan else {}
         with self._calling():
-            await self.app(_asgi_scope(url, body, headers), incoming.get, send)
+            await self.app(_asgi_scope(url, body, headers) | {"state": state}, incoming.get, send)
         return _answered(statuses)
 
     def _call_wsgi(self, url: str, body: bytes, headers: Mapping[str, str]) -> int:
@@ -127,6 +177,11 @@ class AppReceiver:
 
 def app_url(path: str) -> str:
     return f"app:/{path.lstrip('/')}"
+
+
+def _show(text: str) -> None:
+    with suppress(OSError, ValueError):
+        print(text, file=sys.stderr)
 
 
 def _answered(statuses: list[int]) -> int:

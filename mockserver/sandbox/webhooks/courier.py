@@ -11,6 +11,7 @@ from typing import Any
 from mockserver.core.durations import parse_seconds
 from mockserver.core.errors import MockError, SaveError, describe_error
 from mockserver.sandbox.live import LiveSandbox
+from mockserver.sandbox.masking import mask_query
 from mockserver.sandbox.threads import LoopThread, Workers
 from mockserver.sandbox.transaction import refresh, transaction
 from mockserver.sandbox.webhooks.outbox import Attempt, Delivery, is_success
@@ -25,11 +26,11 @@ _CANCEL_SECONDS = 5
 class Courier:
     """One for a server. Its thread starts with the first delivery."""
 
-    def __init__(self) -> None:
+    def __init__(self, transport: Transport) -> None:
         self._thread: LoopThread | None = None
         self._starting = threading.Lock()
         self._rounds: dict[LiveSandbox, _Round] = {}
-        self._transport = Transport()
+        self._transport = transport
         self._workers = Workers()
 
     def wake(self, live: LiveSandbox) -> None:
@@ -135,7 +136,8 @@ class _Round:
         self._under_way.discard(delivery.id)
         if not is_success(attempt.status, self._state.settings):
             cause = attempt.error or f"status {attempt.status}"
-            self._live.context.observer.warning(f"a webhook to {delivery.url} failed: {cause}")
+            url = mask_query(delivery.url)
+            self._live.context.observer.warning(f"a webhook to {url} failed: {cause}")
 
     async def _try_to_record(self, delivery: Delivery, attempt: Attempt) -> bool:
         live = self._live

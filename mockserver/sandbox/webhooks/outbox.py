@@ -1,7 +1,6 @@
 """Webhook subscriptions, and each delivery from its first due time to its end."""
 
 from collections.abc import Collection, Iterable, Sequence
-from datetime import datetime
 from operator import attrgetter
 from typing import Literal, TypeAlias
 
@@ -10,6 +9,7 @@ from msgspec.structs import replace
 
 from mockserver.core import limits
 from mockserver.core.clock import SimulatedClock
+from mockserver.core.dates import datetime
 from mockserver.core.dice import Dice
 from mockserver.core.durations import parse_duration
 from mockserver.core.errors import InputError, NotFoundError
@@ -111,7 +111,11 @@ class Outbox:
         names = [event_types] if isinstance(event_types, str) else event_types
         if names is not None and not names:
             raise InputError("event_types is empty; leave it out to get every type.")
-        types = None if names is None else tuple(map(DIALECTS[dialect].event_type, names))
+        types = (
+            None
+            if names is None
+            else tuple(dict.fromkeys(map(DIALECTS[dialect].event_type, names)))
+        )
         DIALECTS[dialect].check_secret(secret, self.settings)
         number = self._store.next("subscriptions")
         return self.adopt(Subscription(number, url, secret, types, dialect=dialect), backlog)
@@ -121,8 +125,11 @@ class Outbox:
         counters = self._store.counters
         counters["subscriptions"] = max(counters.get("subscriptions", 0), subscription.id)
         self.subscriptions.put(replace(subscription, held=None))
+        # One copy of a body serves every subscription.
+        bodies = {(d.event_id, d.event_type): d.body for d in self.deliveries.rows.values()}
         for event in backlog:
-            self._offer(self.subscriptions[subscription.id], event, sends_early=False)
+            body = bodies.get((event.id, event.type))
+            self._offer(self.subscriptions[subscription.id], event, body, sends_early=False)
         return self.subscriptions[subscription.id]
 
     def rotate_secret(self, subscription: Subscription, secret: str | None) -> str:
@@ -137,9 +144,13 @@ class Outbox:
         self.subscriptions.delete(subscription.id)
 
     def offer(self, event: Event, *, sends_early: bool, dialect: str = PEOPLE_FIRST) -> None:
+        body = DIALECTS[dialect].envelope(event)
         for subscription in self.subscriptions:
             if subscription.dialect == dialect:
-                self._offer(subscription, event, sends_early=sends_early)
+                self._offer(subscription, event, body, sends_early=sends_early)
+
+    def pending(self) -> int:
+        return len(self.deliveries) - len(self._finished["all"])
 
     def headers_for(self, delivery: Delivery) -> dict[str, str]:
         subscription = self.subscriptions.get(delivery.subscription_id)
@@ -188,7 +199,9 @@ class Outbox:
         key = Dice(purpose, subscription.id, subscription.secret).uuid().encode()
         return DIALECTS[subscription.dialect].secret_from(key, self.settings)
 
-    def _offer(self, subscription: Subscription, event: Event, *, sends_early: bool) -> None:
+    def _offer(
+        self, subscription: Subscription, event: Event, body: bytes | None, *, sends_early: bool
+    ) -> None:
         if subscription.event_types is not None and event.type not in subscription.event_types:
             return
         held = self.deliveries.get(subscription.held)
@@ -205,7 +218,7 @@ class Outbox:
             url=subscription.url,
             event_id=event.id,
             event_type=event.type,
-            body=DIALECTS[subscription.dialect].envelope(event),
+            body=body or DIALECTS[subscription.dialect].envelope(event),
             first_due=due,
             due=due,
             turn=2 * number,

@@ -6,6 +6,7 @@ from ipaddress import ip_address
 from urllib.parse import urlsplit
 
 from mockserver.core.errors import InputError, RefusedError, quote
+from mockserver.sandbox.masking import mask_query
 
 # URL parsers disagree about these, so one could see a loopback host where another does not.
 _AMBIGUOUS = re.compile(r"[\x00-\x20\x7f\\]")
@@ -26,7 +27,7 @@ def host_of(url: str) -> str:
     except ValueError:
         is_plain = None
     if not is_plain or parts.scheme not in ("http", "https") or _AMBIGUOUS.search(url):
-        shown = re.sub(r"//[^/]*@", "//***@", url)
+        shown = mask_query(re.sub(r"//[^/]*@", "//***@", url))
         raise InputError(
             f"{quote(shown)} is not a plain http or https URL, such as http://127.0.0.1:8000/hook."
         )

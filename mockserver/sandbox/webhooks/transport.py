@@ -2,15 +2,19 @@
 
 import asyncio
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from http import HTTPStatus
+from ssl import SSLCertVerificationError, SSLContext
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mockserver.core.errors import printable
+from mockserver.sandbox.masking import mask_query
 from mockserver.sandbox.webhooks.apps import AppReceiver
 
 if TYPE_CHECKING:
     import aiohttp
 
 _LONGEST_ERROR = 200
+_TLS_CLOSING_SECONDS = 0.25
 
 
 class PostResult(NamedTuple):
@@ -21,7 +25,10 @@ class PostResult(NamedTuple):
 class Transport:
     """For use on one event loop."""
 
-    def __init__(self) -> None:
+    def __init__(self, trust: SSLContext | None = None, *, reuses_connections: bool = True) -> None:
+        self._trust = trust
+        self._has_used_tls = False
+        self._reuses_connections = reuses_connections
         self._session: aiohttp.ClientSession | None = None
 
     async def post(
@@ -34,7 +41,7 @@ class Transport:
     ) -> PostResult:
         headers = {"User-Agent": "peoplefirst-mockserver", **headers}
         if app is None and self._session is None:
-            self._session = _open_session()
+            self._session = _open_session(self._trust, self._reuses_connections)
         try:
             async with asyncio.timeout(timeout):
                 send = app.post if app else self._post_over_http
@@ -42,26 +49,44 @@ class Transport:
         except TimeoutError:
             return PostResult(None, f"no answer within {timeout:g} s")
         except Exception as error:
-            return PostResult(None, printable(f"{type(error).__name__}: {error}")[:_LONGEST_ERROR])
+            return PostResult(None, _describe(error))
 
     async def aclose(self) -> None:
         if self._session:
             await self._session.close()
+        if self._has_used_tls:  # aiohttp gives no way to wait for those connections to close.
+            await asyncio.sleep(_TLS_CLOSING_SECONDS)
 
     async def _post_over_http(self, url: str, body: bytes, headers: Mapping[str, str]) -> int:
         assert self._session is not None
+        self._has_used_tls |= url.lower().startswith("https:")
         posting = self._session.post(url, data=body, headers=headers, allow_redirects=False)
         async with posting as answer:
+            if answer.status >= HTTPStatus.INTERNAL_SERVER_ERROR:
+                # A server may close the connection after a crash, which would fail the next POST.
+                answer.close()
+                return answer.status
             while await answer.content.readany():
                 pass  # Read to the end, so that the connection can be used again.
             return answer.status
 
 
-def _open_session() -> "aiohttp.ClientSession":
+def _describe(error: Exception) -> str:
+    if isinstance(error, SSLCertVerificationError):
+        cause = getattr(error, "certificate_error", error)
+        reason = getattr(cause, "verify_message", None) or "unknown"
+        return f"its certificate is not trusted ({reason}). To trust one, use --webhook-ca FILE."
+    return printable(mask_query(f"{type(error).__name__}: {error}"))[:_LONGEST_ERROR]
+
+
+def _open_session(trust: SSLContext | None, reuses_connections: bool) -> "aiohttp.ClientSession":
     import aiohttp  # Slow to import, so only a server that posts to a URL pays for it.
 
     # Receivers often close idle connections after 5 s; reusing one as it closes would fail a POST.
-    connector = aiohttp.TCPConnector(limit=0, keepalive_timeout=2)
+    reuse: dict[str, Any] = (
+        {"keepalive_timeout": 2} if reuses_connections else {"force_close": True}
+    )
+    connector = aiohttp.TCPConnector(limit=0, ssl=trust or True, **reuse)
     return aiohttp.ClientSession(
         connector=connector,
         cookie_jar=aiohttp.DummyCookieJar(),

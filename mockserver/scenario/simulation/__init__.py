@@ -5,8 +5,9 @@ long jump of the clock equals many short ones, and a restart changes nothing.
 """
 
 from collections.abc import Callable, Mapping
-from datetime import date, timedelta
+from datetime import timedelta
 
+from mockserver.core.dates import date
 from mockserver.core.instants import local_instant
 from mockserver.sandbox.state import SandboxState
 from mockserver.scenario.document import Scenario

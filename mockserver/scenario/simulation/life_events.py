@@ -1,8 +1,9 @@
 """What happens to people besides work: leave, illness, pay rises, moving house, resigning."""
 
 from collections.abc import Callable, Sequence
-from datetime import date, timedelta
+from datetime import timedelta
 
+from mockserver.core.dates import date
 from mockserver.core.dice import Dice
 from mockserver.core.instants import DAY, HOUR, local_instant
 from mockserver.people_first import pairs, terms

@@ -1,9 +1,10 @@
 """Shifts that follow working patterns: clocking, overtime and the manager's review."""
 
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import timedelta
 from functools import lru_cache
 
+from mockserver.core.dates import date
 from mockserver.core.dice import Dice, scramble
 from mockserver.core.instants import DAY, HOUR, MINUTE, local_instant
 from mockserver.people_first import pairs, terms

@@ -1,7 +1,8 @@
 """Hires the people whom the simulation plays."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 
+from mockserver.core.dates import date
 from mockserver.core.dice import Dice
 from mockserver.people_first.actions import bank_accounts, details, people
 from mockserver.people_first.records import Person

@@ -1,9 +1,10 @@
 """Time entries from the people who do not clock in, with second thoughts and month ends."""
 
 from collections.abc import Sized
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import Any
 
+from mockserver.core.dates import date
 from mockserver.core.dice import Dice
 from mockserver.core.instants import DAY, HOUR, local_instant
 from mockserver.people_first.actions.absences import absence_on

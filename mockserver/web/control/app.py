@@ -2,11 +2,9 @@
 
 import codecs
 from collections.abc import Awaitable, Callable
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-import msgspec
 from starlette.exceptions import HTTPException
 from starlette.middleware.exceptions import ExceptionMiddleware
 from starlette.requests import Request
@@ -14,7 +12,6 @@ from starlette.responses import Response
 from starlette.routing import Route, Router
 from starlette.types import ASGIApp
 
-from mockserver.core import schemas
 from mockserver.core.documents import convert, decode_json
 from mockserver.core.errors import (
     InputError,
@@ -29,10 +26,11 @@ from mockserver.core.instants import http_date
 from mockserver.web.control import reads, writes
 from mockserver.web.control.guard import Guard
 from mockserver.web.control.models import control_response, error_response
-from mockserver.web.control.openapi import control_document
 from mockserver.web.control.operation import Operation
+from mockserver.web.documents import document
 from mockserver.web.middleware.size_limits import SizeLimits, body_of
-from mockserver.web.requests import base_url
+from mockserver.web.path_hints import slip_in
+from mockserver.web.requests import base_url, own_path, why_unreadable
 from mockserver.web.responses import BUG_HINT
 from mockserver.web.sandboxes import Lanes, Sandboxes
 
@@ -57,7 +55,7 @@ def control_app(sandboxes: Sandboxes, lanes: Lanes) -> ASGIApp:
         Route(path, _endpoint(sandboxes, lanes, methods), methods=list(methods))
         for path, methods in by_path.items()
     ]
-    routes.append(Route("/openapi/{name}.json", _openapi))
+    routes.append(Route("/openapi/{name}.json", _openapi(sandboxes, lanes)))
     # One route for each file, so that no part of a request ever becomes a path on disk.
     for file in _DASHBOARD.iterdir():
         path = "/" if file.name == "index.html" else f"/dashboard/{file.name}"
@@ -107,7 +105,9 @@ def _arguments(sandboxes: Sandboxes, request: Request, hints: dict[str, Any]) ->
             arguments[name] = convert(dict(request.query_params), kind, from_text=True)
         elif name == "body":
             data = body_of(request).removeprefix(codecs.BOM_UTF8)
-            arguments[name] = convert(decode_json(data or b"{}"), kind)
+            if cause := why_unreadable(request, data):
+                raise InputError(cause)
+            arguments[name] = convert(decode_json(data or b"{}", once_each=True), kind)
         elif name != "return":
             arguments[name] = convert(request.path_params[name], kind, name, from_text=True)
     if "query" not in hints and request.query_params:
@@ -115,18 +115,18 @@ def _arguments(sandboxes: Sandboxes, request: Request, hints: dict[str, Any]) ->
     return arguments
 
 
-@cache
-def _document(name: str) -> bytes:
-    document = control_document() if name == "control" else schemas.bundle(f"{name}/openapi.json")
-    return msgspec.json.encode(document)
+def _openapi(sandboxes: Sandboxes, lanes: Lanes) -> RouteFunction:
+    def answer(request: Request) -> Response:
+        try:
+            made = document(request.path_params["name"], base_url(request, sandboxes.context))
+        except NotFoundError as error:
+            return error_response(404, str(error))
+        return control_response(made, 200, None)
 
+    async def endpoint(request: Request) -> Response:
+        return await lanes.run(answer, lambda: answer(request))
 
-def _openapi(request: Request) -> Response:
-    name = request.path_params["name"]
-    names = ("people-first", "time-entries", "control")
-    if name not in names:
-        return error_response(404, unknown("document", name, names))
-    return Response(_document(name), media_type="application/json")
+    return endpoint
 
 
 def _file(path: Path) -> RouteFunction:
@@ -140,5 +140,6 @@ def _file(path: Path) -> RouteFunction:
 
 async def _no_route(request: Request, error: Exception) -> Response:
     assert isinstance(error, HTTPException)
-    text = f"{error.detail}. The routes are listed in /_mock/openapi/control.json."
+    slip = slip_in(own_path(request.scope)) if error.status_code == 404 else None
+    text = slip or f"{error.detail}. The routes are listed in /_mock/openapi/control.json."
     return error_response(error.status_code, text, error.headers)

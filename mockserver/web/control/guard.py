@@ -11,7 +11,7 @@ from mockserver.core.errors import quote
 from mockserver.sandbox.context import ServerContext
 from mockserver.sandbox.webhooks.targets import is_loopback
 from mockserver.web.control.models import error_response
-from mockserver.web.requests import base_url, credentials_of, own_path
+from mockserver.web.requests import base_url, credentials_of, origin_of, own_path
 
 COOKIE = "mockserver_control"
 
@@ -38,7 +38,11 @@ class Guard:
         host = request.headers.get("host", "")
         origin = request.headers.get("origin")
         scheme = request.scope.get("scheme", "http")
-        own = (f"{scheme}://{host}", f"{self._public.scheme}://{self._public.netloc}")
+        own = (
+            f"{scheme}://{host}",
+            origin_of(request) or "-",
+            f"{self._public.scheme}://{self._public.netloc}",
+        )
         if origin is not None and origin.lower() not in map(str.lower, own):
             return error_response(403, f"Requests from the origin {quote(origin)} are not allowed.")
         if self._token is None:

@@ -3,14 +3,15 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-import msgspec
 from msgspec import Meta, Struct
 from starlette.responses import Response
 
+from mockserver.core.encoding import to_builtins, to_json
 from mockserver.core.instants import format_instant
 from mockserver.people_first.events import Event
 from mockserver.sandbox.faults.plan import ActiveFault
 from mockserver.sandbox.journal import Request
+from mockserver.sandbox.masking import mask_query
 from mockserver.sandbox.tokens import ROLES
 from mockserver.sandbox.webhooks.outbox import Delivery, DeliveryState
 
@@ -158,7 +159,7 @@ class DeliveryCounts(Struct):
 
 
 def control_response(value: Any, status: int, headers: Mapping[str, str] | None) -> Response:
-    return Response(msgspec.json.encode(value), status, headers, "application/json")
+    return Response(to_json(value), status, headers, "application/json")
 
 
 def error_response(status: int, text: str, headers: Mapping[str, str] | None = None) -> Response:
@@ -173,7 +174,7 @@ def show_delivery(delivery: Delivery) -> DeliveryView:
     return DeliveryView(
         id=delivery.id,
         webhook_id=delivery.subscription_id,
-        url=delivery.url,
+        url=mask_query(delivery.url),
         event_id=delivery.event_id,
         event_type=delivery.event_type,
         state=delivery.state,
@@ -186,7 +187,7 @@ def show_delivery(delivery: Delivery) -> DeliveryView:
 
 def show_fault(active: ActiveFault) -> dict[str, Any]:
     counts = {"id": active.id, "matched": active.matched, "struck": active.struck}
-    options: dict[str, Any] = msgspec.to_builtins(active.fault)
+    options: dict[str, Any] = to_builtins(active.fault)
     return options | counts
 
 

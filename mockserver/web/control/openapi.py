@@ -111,7 +111,12 @@ def control_document() -> Schema:
         },
         "servers": [{"url": "/_mock"}],
         "paths": paths,
-        "components": {"schemas": builder.components | named_bodies},
+        # On loopback no token is needed, which the empty entry says.
+        "security": [{}, {"controlToken": []}],
+        "components": {
+            "schemas": builder.components | named_bodies,
+            "securitySchemes": {"controlToken": {"type": "http", "scheme": "bearer"}},
+        },
     }
     result: Schema = portable(document)
     return result

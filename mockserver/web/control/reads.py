@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from mockserver.core import schemas
+from mockserver.core.encoding import to_builtins
 from mockserver.core.instants import format_instant
 from mockserver.people_first.events import event_types, known_type, require_type, schema_address
 from mockserver.people_first.records import Person
@@ -124,7 +125,7 @@ def list_people(sandbox: Sandbox, query: models.PeopleWindow) -> models.Rows:
         held = company.occupancies_of[person.id]
         current = [job for job in held if job.end_date is None] or held[-1:]
         titles = [company.jobs[job.job_reference].titles for job in current]
-        record: dict[str, Any] = msgspec.to_builtins(person)
+        record: dict[str, Any] = to_builtins(person)
         return record | {
             "start_date": period.start_date,
             "end_date": period.end_date,
@@ -141,7 +142,7 @@ def list_people(sandbox: Sandbox, query: models.PeopleWindow) -> models.Rows:
 @route("GET", f"{SANDBOX}/jobs")
 def list_jobs(sandbox: Sandbox, query: models.Window) -> models.Rows:
     """The company's jobs."""
-    return _window(sandbox.people_first.jobs(), query, msgspec.to_builtins)
+    return _window(sandbox.people_first.jobs(), query, to_builtins)
 
 
 @route("GET", f"{SANDBOX}/time-entries")
@@ -161,7 +162,7 @@ def list_webhooks(sandbox: Sandbox) -> models.WebhookList:
 def list_deliveries(sandbox: Sandbox, query: models.Window) -> models.Rows:
     """The delivery log, with each attempt."""
     deliveries = sandbox.webhooks.deliveries()
-    return _window(deliveries, query, lambda d: msgspec.to_builtins(models.show_delivery(d)))
+    return _window(deliveries, query, lambda d: to_builtins(models.show_delivery(d)))
 
 
 @route("GET", f"{SANDBOX}/faults")

@@ -17,7 +17,7 @@ from mockserver.sandbox.live import LiveSandbox
 from mockserver.sandbox.transaction import refresh, transaction
 from mockserver.web.connections import client_leaves, drop_connection
 from mockserver.web.exchange import SCOPE_KEY, Exchange, refuse
-from mockserver.web.middleware.journal import record
+from mockserver.web.middleware.journal import record, record_waiting
 from mockserver.web.responses import HttpError, status_phrase
 
 _TICK_SECONDS = 0.02
@@ -39,7 +39,9 @@ class ApplyFaults:
         messages: list[Message] = []
         seconds = sum(fault.seconds_to_wait() for fault in faults)
         if seconds == math.inf:
-            record(exchange, None)  # Now, so that a test can see the request while it hangs.
+            record(exchange, None)
+        elif seconds:
+            record_waiting(exchange)
         if not seconds or await _wait(exchange, live, seconds, times_cleared):
             messages = await self._answer(exchange, faults)
             if ticks := sum(fault.clock_jump() for fault in faults):
@@ -54,7 +56,9 @@ class ApplyFaults:
         if messages and (body := messages[1]["body"]):
             await send(messages[0])
             await send({**messages[1], "body": body[: int(len(body) * share)], "more_body": True})
-        await drop_connection(receive)
+            await drop_connection(receive)
+        else:
+            await drop_connection(receive, send)
 
     async def _answer(self, exchange: Exchange, faults: Sequence[RequestFault]) -> list[Message]:
         """The answer's head and body, held back. There are none if it is to get no answer."""

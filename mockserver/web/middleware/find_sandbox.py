@@ -5,7 +5,7 @@ from urllib.parse import quote_from_bytes
 from starlette.requests import Request
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from mockserver.sandbox.scheduler import wall_clock
+from mockserver.sandbox.real_time import wall_clock
 from mockserver.web.exchange import SCOPE_KEY, EmulatedApi, Exchange
 from mockserver.web.requests import own_path
 from mockserver.web.sandboxes import Lanes, Sandboxes

@@ -39,13 +39,28 @@ def record(exchange: Exchange, status: int | None) -> None:
     if exchange.is_recorded:
         return
     exchange.is_recorded = True
-    state = exchange.state
+    entry = _entry(exchange, status)
+    if state := exchange.state:
+        state.journal.record(entry, exchange.waiting_entry)
+        if status == 200:
+            state.log.mark_fetched(exchange.served)
+    exchange.context.observer.request(state.name if state else None, entry)
+
+
+def record_waiting(exchange: Exchange) -> None:
+    if exchange.state:
+        exchange.waiting_entry = _entry(exchange, None)
+        exchange.state.journal.record(exchange.waiting_entry)
+
+
+def _entry(exchange: Exchange, status: int | None) -> JournalEntry:
+    number = exchange.state.journal.count + 1 if exchange.state else 0
     scope = exchange.request.scope
     body = body_of(exchange.request)
     cut = _CUT_BY_STATUS.get(status, ("json",) if len(body) > limits.JOURNAL_BODY_BYTES else ())
     headers = () if "headers" in cut else scope["headers"]
     request = Request(
-        number=state.journal.count + 1 if state else 0,
+        number=exchange.waiting_entry.request.number if exchange.waiting_entry else number,
         at=exchange.now,
         api=exchange.api.name,
         method=scope["method"],
@@ -59,12 +74,7 @@ def record(exchange: Exchange, status: int | None) -> None:
         faults=tuple(active.label for active in exchange.faults),
         poll=exchange.poll,
     )
-    entry = JournalEntry(request, Outline(request.method, exchange.path_spellings, status), cut)
-    if state:
-        state.journal.record(entry)
-        if status == 200:
-            state.log.mark_fetched(exchange.served)
-    exchange.context.observer.request(state.name if state else None, entry)
+    return JournalEntry(request, Outline(request.method, exchange.path_spellings, status), cut)
 
 
 def _added_headers(exchange: Exchange, status: int) -> list[tuple[bytes, bytes]]:

@@ -22,12 +22,12 @@ class SizeLimits:
         app = self.app
         try:
             if len(scope["path"]) + len(scope["query_string"]) > limits.URL_BYTES:
-                raise too_large(414, "The URL is longer", limits.URL_BYTES)
+                raise url_too_long()
             if (
                 sum(len(name) + len(value) for name, value in scope["headers"])
                 > limits.HEADER_BYTES
             ):
-                raise too_large(431, "The headers are larger", limits.HEADER_BYTES)
+                raise headers_too_large()
             if scope["method"] != "GET":
                 await read_body(Request(scope, receive))
         except HttpError as error:
@@ -37,7 +37,15 @@ class SizeLimits:
         await app(scope, receive, send)
 
 
-def too_large(status: int, what: str, limit: int) -> HttpError:
+def url_too_long() -> HttpError:
+    return _too_large(414, "The URL is longer", limits.URL_BYTES)
+
+
+def headers_too_large() -> HttpError:
+    return _too_large(431, "The headers are larger", limits.HEADER_BYTES)
+
+
+def _too_large(status: int, what: str, limit: int) -> HttpError:
     text = f"{what} than the limit of {limit:,} bytes."
     return HttpError(status, text, text)
 
@@ -65,7 +73,7 @@ def body_of(request: Request) -> bytes:
 
 
 async def _read(request: Request) -> bytes:
-    refusal = too_large(413, "The body is larger", limits.BODY_BYTES)
+    refusal = _too_large(413, "The body is larger", limits.BODY_BYTES)
     declared = request.headers.get("content-length", "")
     if declared.isascii() and declared.isdigit() and int(declared[:30]) > limits.BODY_BYTES:
         raise refusal

@@ -17,6 +17,7 @@ from mockserver.sandbox.state import SandboxState
 from mockserver.sandbox.tokens import STREAM_ROLE
 from mockserver.web.endpoint import Endpoint
 from mockserver.web.exchange import Exchange, exchange_of, open_sandbox, token_owner
+from mockserver.web.path_hints import slip_in
 from mockserver.web.people_first.pages import PATH, build_page
 from mockserver.web.requests import credentials_of, has_etag
 from mockserver.web.responses import JSON_TYPE, HttpError, json_response, status_phrase
@@ -34,7 +35,8 @@ class PeopleFirstApi:
         self.router = Router(routes, redirect_slashes=False, default=Endpoint(_no_route))
 
     def claims(self, path: str) -> bool:
-        return path.lower().startswith(("/api/", "/rtpi"))
+        lowered = path.lower()
+        return lowered.startswith(("/api/", "/rtpi")) or "rtpi/eventstream" in lowered
 
     def route_path(self, path: str) -> str:
         return path.lower().removesuffix("/").removeprefix(_BASE)
@@ -88,7 +90,8 @@ def _is_quick(request: Request) -> bool:
 
 
 def _no_route(request: Request, state: SandboxState | None) -> Response:
-    raise HttpError(404, hint=f"The one People First route is {_BASE}{PATH}.")
+    hints = (slip_in(exchange_of(request).path), f"The one People First route is {_BASE}{PATH}.")
+    raise HttpError(404, hint=" ".join(filter(None, hints)))
 
 
 def _authenticate(request: Request, state: SandboxState | None) -> SandboxState:

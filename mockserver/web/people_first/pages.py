@@ -9,6 +9,7 @@ from zlib import crc32
 import msgspec
 from starlette.requests import Request
 
+from mockserver.core.encoding import to_json
 from mockserver.people_first.query import StreamQuery, is_paging, parse_query
 from mockserver.people_first.selection import select
 from mockserver.sandbox.faults.pages import PageFault, bend_events
@@ -46,10 +47,13 @@ def build_page(
         "links": {name: {"href": href} for name, href in hrefs.items()},
         "paging": {"pageLimit": query.limit, "pageOffset": query.offset, "totalCount": total},
     }
-    true_bodies = [log.bodies[position] for position in positions]
+    if isinstance(positions, range):
+        true_bodies = log.bodies[positions.start : positions.stop]
+    else:
+        true_bodies = [log.bodies[position] for position in positions]
     bodies = bend_events(true_bodies, faults)
     events = list(map(msgspec.Raw, bodies))
-    body = msgspec.json.encode({"data": {"eventStream": events}, "meta": meta})
+    body = to_json({"data": {"eventStream": events}, "meta": meta})
 
     if bodies is true_bodies:
         # The same query, count and events up to the newest one served always give the same page,

@@ -18,6 +18,7 @@ from mockserver.time_entries.records import RECORD_KINDS, Shelf, TimeEntry
 from mockserver.time_entries.views import Views, id_from_path, longest_source
 from mockserver.web.endpoint import Endpoint
 from mockserver.web.exchange import exchange_of
+from mockserver.web.path_hints import slip_in
 from mockserver.web.requests import has_etag
 from mockserver.web.responses import HttpError, json_response
 from mockserver.web.time_entries.access import admit, require_administrator, wrong_method
@@ -51,6 +52,8 @@ def resource(**handlers: Callable[[Request, SandboxState], Response]) -> Endpoin
     """Lets the caller in before it looks at the path or the method, as the vendor does."""
 
     def handle(request: Request, unchecked: SandboxState | None) -> Response:
+        if not handlers and (slip := slip_in(exchange_of(request).path)):
+            raise HttpError(404, hint=slip)
         state = admit(request, unchecked)
         handler = handlers.get("GET" if request.method == "HEAD" else request.method)
         if not handlers:

@@ -7,13 +7,17 @@ const DOCUMENTS = ["people-first", "time-entries", "control"];
 const METHODS = ["get", "post", "put", "patch", "delete"];
 
 function resolve(node, document) {
+  // An object that may be null is shown with that object's fields.
+  const object = node?.anyOf?.find((option) => option.$ref);
+  if (object) return { ...resolve(object, document), type: ["object", "null"], description: node.description };
   if (!node?.$ref) return node ?? {};
   const base = resolve(node.$ref.split("/").slice(1).reduce((at, key) => at[key], document), document);
-  return { ...base, ...node, $ref: undefined, properties: { ...base.properties, ...node.properties } };
+  return { ...base, ...node, $ref: undefined };
 }
 
 function typeOf(schema) {
   if (schema.enum) return schema.enum.map((value) => JSON.stringify(value)).join(" | ");
+  if (schema.oneOf) return "one of the event types below";
   const kinds = schema.type ?? (schema.anyOf ?? []).map(typeOf);
   const form = schema.format ?? (schema.type && schema.anyOf?.[0].format);
   const limits = [form, schema.maxLength && `up to ${schema.maxLength}`].filter(Boolean).join(", ");
@@ -44,7 +48,7 @@ function entry(name, summary, draw) {
 function operation(document, path, method) {
   const item = document.paths[path];
   const { summary, parameters = [], requestBody, responses } = item[method];
-  const base = (item.servers ?? document.servers)[0].url.replace(/\/$/, "");
+  const base = new URL((item.servers ?? document.servers)[0].url).pathname.replace(/\/$/, "");
   const fieldsOf = (holder) => {
     const schema = resolve(Object.values(holder?.content ?? {})[0]?.schema, document);
     return fieldRows(schema.items ? resolve(schema.items, document) : schema, document);
