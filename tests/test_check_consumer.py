@@ -26,6 +26,7 @@ BUGS = [
     ("letter-case", pollers.ExactCase, "KeyError: 'eventData'"),
     ("additions", pollers.StrictModel, "unexpected field"),
     ("awkward-values", pollers.TrustsTheTables, "Invalid isoformat string: ''"),
+    ("date-times", pollers.PlainDatesOnly, "Invalid isoformat string"),
     ("outage", pollers.SavesBeforeTheWork, "lost"),
     ("throttled", pollers.Hammers, "retried too soon"),
     ("expired-token", pollers.ErrorMeansNoEvents, "got 401"),
@@ -105,7 +106,7 @@ def test_hanging_command_is_ended_with_its_children(tmp_path):
     report = check_consumer(["sh", "-c", f"sleep 600 > {tmp_path}/held & wait"], timeout="300ms")
 
     assert "still running after 0.3 s" in report.results[0].summary
-    assert len(report.failures) == 13
+    assert len(report.failures) == 14
     os.set_blocking(reader, True)
     assert os.read(reader, 1) == b""
     os.close(reader)

@@ -34,7 +34,7 @@ def test_every_python_example_runs(pytester, monkeypatch):
 
     result.assert_outcomes(
         passed=sum(block.count("\ndef test_") + block.startswith("def test_") for block in examples)
-        + 12
+        + 13
     )
     assert blocks("README.md", "python")[0] in examples[0]
 

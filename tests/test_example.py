@@ -55,7 +55,7 @@ def test_change_to_a_locked_date_becomes_a_correction(mock_sandbox, company, zoe
     assert sync() == sync() == [("2026-02-27", 120), ("2026-03-02", -120)]
 
 
-@pytest.mark.parametrize(("kind", "count"), [("consumer", 13), ("writer", 3)])
+@pytest.mark.parametrize(("kind", "count"), [("consumer", 14), ("writer", 3)])
 def test_it_passes_the_check(kind, count):
     result = cli("check", kind, "--strict", "--", *EXAMPLE)
     assert (result.returncode, result.stdout.strip()) == (0, f"{kind}: {count} passed, 0 failed.")

@@ -62,3 +62,23 @@ def test_history_shrinks_to_the_steps_that_matter():
 
     steps = find(strategies.histories(), has_a_leaver, settings=SEARCH)["steps"]
     assert [step["do"] for step in steps] == ["hire", "make_leaver"]
+
+
+def test_histories_are_long_and_have_events_that_overtake_others():
+    drawn = []
+
+    @settings(max_examples=30)
+    @given(strategies.histories(max_steps=40))
+    def collect(history):
+        drawn.append(history)
+
+    def is_out_of_order(history):
+        with MockServer().sandbox(**history) as sandbox:
+            created = [event.created for event in sandbox.people_first.events()]
+        return created != sorted(created)
+
+    collect()
+    lengths = [len(history["steps"]) for history in drawn]
+    assert sum(lengths) / len(lengths) > 15
+    assert max(lengths) == 40
+    assert sum(map(is_out_of_order, drawn)) > len(drawn) / 3

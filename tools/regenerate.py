@@ -10,6 +10,7 @@ from samples import hazard_scenarios, samples
 from typed_names import event_type_names, setting_names
 
 from mockserver.openapi.vendors import bundled_schema
+from mockserver.people_first.snapshot.tables import snapshot_schema
 from mockserver.scenario.schema import scenario_schema
 
 ROOT = Path(__file__).parent.parent
@@ -27,6 +28,7 @@ def main() -> int:
         ROOT / "mockserver" / "people_first" / "event_names.py": event_type_names(),
         ROOT / "mockserver" / "sandbox" / "setting_names.py": setting_names(),
         ROOT / "schemas" / "bundled.json": f"{json.dumps(bundled_schema(), indent=1)}\n".encode(),
+        ROOT / "schemas" / "snapshot.json": f"{json.dumps(snapshot_schema(), indent=1)}\n".encode(),
         ROOT / "schemas" / "scenario.json": f"{scenario}\n".encode(),
     }
     generated |= {HAZARDS / name: content for name, content in hazard_scenarios()}

@@ -69,7 +69,10 @@ def check_consumer(
             else:
                 now = format_instant(wall_clock()) if real_time else FIXED_NOW
                 with server.trial(
-                    Scenario(seed=seed, now=now), consumer, limit, real_time
+                    Scenario(seed=seed, now=now, settings=dict(hazard.settings)),
+                    consumer,
+                    limit,
+                    real_time,
                 ) as trial:
                     with suppress(HungError):
                         _perform(trial, hazard, stage, real_time)

@@ -65,7 +65,8 @@ def actions(name: str | None) -> None:
 def openapi(name: str, url: str) -> None:
     """Print an OpenAPI document: people-first, time-entries or control.
 
-    The name json-schema gives one JSON Schema for the payloads of both emulated APIs.
+    The name json-schema gives one JSON Schema for the payloads of both emulated APIs, and
+    snapshot gives that of the snapshot.
     """
     from mockserver.web.documents import document
 

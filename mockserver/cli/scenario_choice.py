@@ -18,7 +18,7 @@ from mockserver.scenario.document import Scenario, extend
 NAME = "demo"
 
 _FILE_KEYS = (
-    *("scenario", *HISTORY_KEYS, "activity", "every_event_type"),
+    *("scenario", *HISTORY_KEYS, "activity", "every_event_type", "hard_cases"),
     *("steps", "faults", "reference_data"),
 )
 # --strict, --no-auth, --webhook and --speed change these, on any start.
@@ -44,7 +44,7 @@ class ScenarioChoice:
         chosen = _as_saved(self.scenario) | self.before_flags
         made_with = saved.scenario | (saved.before_flags or self._undo_flags(saved.scenario))
         for key in keys:
-            was = made_with.get(key)
+            was = made_with.get(key, chosen[key])  # An older release did not have every key.
             if _comparable(key, chosen[key]) != _comparable(key, was):
                 flag = f"--{key}" if key in self._given else "--scenario"
                 shown = f"other {key}" if isinstance(was, list | dict) else f"{key} {quote(was)}"

@@ -57,7 +57,8 @@ class SimulatedClock:
         due = heappop(self._queue)
         if self._unsettled.pop(due[1], None) is None:
             self._tasks.delete(due[1])
-        self.now = due[0]
+        if due[0] > self.now:  # The clock may have been nudged past it.
+            self.now = due[0]
         return due
 
     def resume(self, now: int) -> None:

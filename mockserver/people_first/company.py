@@ -26,6 +26,7 @@ from mockserver.people_first.records import (
     Person,
     PersonRef,
     TimePair,
+    Untold,
 )
 from mockserver.people_first.reference import ReferenceData
 
@@ -38,6 +39,7 @@ class CompanyPolicy(NamedTuple):
     zone: tzinfo
     auto_approve: bool
     later_job_events: Literal["changed", "created", "none"]
+    durations_keep_seconds: bool
 
 
 class Company:
@@ -58,6 +60,7 @@ class Company:
         self.bank_accounts = store.table("bank_accounts", BankAccount)
         self.custom_cards = store.table("custom_cards", CustomCard)
         self.time_pairs = store.table("time_pairs", TimePair)
+        self.untold = store.table("untold", Untold)
 
         owner = attrgetter("person_id")
         number = attrgetter("number")

@@ -51,6 +51,8 @@ class EventLog:
         self.size = 0
         self._in_flight: list[Event] = []
         self._next_receipt = _NEVER
+        # Of the events in flight: the last receipt, for each time of creation.
+        self._last_receipts: dict[int, int] = {}
         self._by_creation: dict[str | None, list[int]] | None = None
 
     def add(self, event: Event) -> None:
@@ -58,6 +60,13 @@ class EventLog:
         self._in_flight.append(event)
         if event.received < self._next_receipt:
             self._next_receipt = event.received
+        if event.received > self._last_receipts.get(event.created, event.created):
+            self._last_receipts[event.created] = event.received
+
+    def created_at_and_received_after(self, created: int, received: int) -> list[Event]:
+        if self._last_receipts.get(created, created) <= received:
+            return []
+        return [e for e in self._in_flight if e.created == created and e.received > received]
 
     def receive(self, now: int) -> None:
         if now < self._next_receipt:
@@ -65,8 +74,7 @@ class EventLog:
         waiting = self.in_flight()
         count = bisect_right(waiting, now, key=_RECEIPT)
         arrived = waiting[:count]
-        self._in_flight = waiting[count:]
-        self._next_receipt = waiting[count].received if self._in_flight else _NEVER
+        self._set_in_flight(waiting[count:])
         first = len(self.bodies)
         self.types += map(attrgetter("type"), arrived)
         self.created.extend(map(attrgetter("created"), arrived))
@@ -97,8 +105,7 @@ class EventLog:
             for index in (self.by_type, self.by_lag):
                 _cut_index(index, mark.received)
             self._by_creation = None
-        self._in_flight = mark.in_flight[: mark.in_flight_count]
-        self._next_receipt = min(map(_RECEIPT, self._in_flight), default=_NEVER)
+        self._set_in_flight(mark.in_flight[: mark.in_flight_count])
         self.size = mark.received + mark.in_flight_count
 
     def mark_fetched(self, positions: Sequence[int]) -> None:
@@ -139,9 +146,13 @@ class EventLog:
         twin.by_type |= {kind: positions[:] for kind, positions in self.by_type.items()}
         twin.by_lag |= {bound: positions[:] for bound, positions in self.by_lag.items()}
         twin.size = self.size
-        twin._in_flight = self._in_flight[:]
-        twin._next_receipt = self._next_receipt
+        twin._set_in_flight(self.in_flight())
         return twin
+
+    def _set_in_flight(self, events: list[Event]) -> None:
+        self._in_flight = events
+        self._next_receipt = min(map(_RECEIPT, events), default=_NEVER)
+        self._last_receipts = {e.created: e.received for e in sorted(events, key=_RECEIPT)}
 
 
 def _cut_index(index: "dict[Any, array[int]]", end: int) -> None:

@@ -10,7 +10,7 @@ from msgspec import defstruct
 from mockserver.core import schemas
 from mockserver.core.dates import datetime
 from mockserver.core.errors import RefusedError
-from mockserver.core.instants import MINUTE
+from mockserver.core.instants import MINUTE, SECOND
 from mockserver.people_first.company import Company, describe
 from mockserver.people_first.events import Draft, schema_address
 from mockserver.people_first.records import Approval, Stamp, TimePair, Work
@@ -42,6 +42,15 @@ def clocked_stamp(company: Company, throw: int) -> Stamp:
         (_SITE_LONGITUDE + east) / 1e7,
         (_SITE_LATITUDE + north) / 1e7,
         (5_000 + doubt) / 1e3,
+        company.clock.now % MINUTE // SECOND if company.policy.durations_keep_seconds else 0,
+    )
+
+
+def duration_of(pair: TimePair) -> int | None:
+    if pair.end is None:
+        return None
+    return max(
+        (pair.end.time - pair.start.time) // _SECOND + pair.end.second - pair.start.second, 0
     )
 
 
@@ -175,9 +184,9 @@ def _raise(company: Company, event_type: str, pair: TimePair, old: TimePair | No
         data.EndLatitude = end.latitude
         data.EndAccuracy = end.accuracy
         data.EndTimeEntryType = "Automatic" if end.clocked else "Manual"
-        data.Duration = (end.time - start.time) // _SECOND
+        data.Duration = duration_of(pair)
     if old:
-        data.PreviousDuration = old.end and (old.end.time - old.start.time) // _SECOND
+        data.PreviousDuration = duration_of(old)
         data.PreviousBreakDurationInMinutes = old.break_minutes
         data.PreviousStartTime = old.start.time
         data.PreviousStartTimeZone = old.start.zone

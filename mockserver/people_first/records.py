@@ -127,6 +127,8 @@ class Occupancy(Row, frozen=True):
     end_date: date | None = None
     # Set if the person left this job and stayed with the company.
     leaving: Leaving | None = None
+    # Its start has been moved later, so a consumer may hold revisions from before it.
+    was_cut_short: bool = False
 
     def covers(self, day: date) -> bool:
         return self.start_date <= day and (self.end_date is None or day <= self.end_date)
@@ -148,6 +150,8 @@ class Absence(Row, frozen=True):
     expected_end_date: date | None
     sickness_reason: str | None
     state: Approval = "AwaitingApproval"
+    # The minutes expected and lost, as its latest event gave them.
+    totals: tuple[int, int] | None = None
 
     @property
     def time_of_booking(self) -> datetime:
@@ -164,6 +168,10 @@ class BankAccount(Row, frozen=True):
     sort_code: str
     account_number: str
     roll_number: str | None
+    account_type_code: str = "CURRENT"
+    branch_name: str = "Sampleton"
+    # A location code that ends in 0 marks a test BIC.
+    bic: str = "MOCKGB20"
 
 
 class CustomCard(Row, frozen=True):
@@ -184,6 +192,8 @@ class Stamp(Value, frozen=True):
     longitude: float | None = None
     latitude: float | None = None
     accuracy: float | None = None
+    # How far into its minute it was clocked, under the setting that lets Duration count that.
+    second: int = 0
 
 
 class Work(Value, frozen=True):
@@ -216,6 +226,12 @@ class TimePair(Row, frozen=True):
     status: Approval = "AwaitingApproval"
     # What PreviousApprovalStatus shows until the status next moves.
     previous_status: str = ""
+
+
+class Untold(Row, frozen=True):
+    """Marks what the stream cannot tell: a table and a person, or "terms" and an occupancy."""
+
+    id: str
 
 
 PersonRef: TypeAlias = Person | str

@@ -1,17 +1,20 @@
 """An occupancy's title, salary, hours and pattern, and the events that carry their timelines."""
 
 from collections.abc import Callable
+from datetime import timedelta
 from functools import lru_cache
 from typing import Any, Literal, TypeAlias
 
 from mockserver.core.dates import date
 from mockserver.people_first.company import Company
-from mockserver.people_first.records import Hours, Occupancy, Salary
+from mockserver.people_first.records import Frequency, Hours, Occupancy, Salary
 from mockserver.people_first.reference import Pattern
 from mockserver.people_first.timelines import Timeline, inherit, spans, value_on
 
 Term: TypeAlias = Literal["salary", "hours", "pattern"]
 Verb: TypeAlias = Literal["Created", "Changed"]
+
+TERMS: tuple[Term, ...] = ("salary", "hours", "pattern")
 
 _WORKING_DAYS_A_WEEK = 5
 
@@ -42,18 +45,27 @@ def _rounded_hourly(salary: Salary, hours: Hours) -> float:
 
 def raise_occupancy_event(company: Company, event_type: str, occupancy: Occupancy) -> None:
     titles = company.jobs[occupancy.job_reference].titles
-    revisions = _revisions(occupancy, [titles], date.min, lambda _, title: {"name": title})
-    company.raise_event(event_type, _header(company, occupancy) | {"jobTitleRevisions": revisions})
+    named = _revisions(occupancy, [titles], date.min, lambda _, title: {"name": title})
+    company.raise_event(event_type, _header(company, occupancy) | {"jobTitleRevisions": named})
+
+
+def revisions(
+    company: Company, occupancy: Occupancy, term: Term, since: date = date.min
+) -> list[dict[str, Any]]:
+    """As events give them: from the one in force at `since`, and cut to the occupancy's dates."""
+    return _revisions(
+        occupancy, [timeline(company, occupancy, term, since)], since, _EVENTS[term][2]
+    )
 
 
 def raise_term_event(
     company: Company, occupancy: Occupancy, term: Term, verb: Verb, since: date = date.min
 ) -> None:
-    stem, key, fields = _EVENTS[term]
+    stem, key, _ = _EVENTS[term]
     data = _header(company, occupancy)
     if term == "hours":
         data["personId"] = occupancy.person_id
-    data[key] = _revisions(occupancy, [timeline(company, occupancy, term, since)], since, fields)
+    data[key] = revisions(company, occupancy, term, since)
     company.raise_event(stem + verb, data)
 
 
@@ -88,6 +100,33 @@ def raise_change(company: Company, occupancy: Occupancy, term: Term, since: date
         raise_figures_event(company, occupancy, since)
 
 
+def raise_uncovered(company: Company, before: Occupancy, after: Occupancy) -> None:
+    """Tell the terms of the days that new dates have brought into an occupancy.
+
+    Assumed: a consumer stretches the first or last revision that it has. Where that would be
+    wrong, the timeline's Changed event follows.
+    """
+    job = company.jobs[after.job_reference]
+    is_reopened = before.end_date != after.end_date
+    last_known = before.end_date if is_reopened and before.end_date else after.start_date
+    edge = date.max if is_reopened else before.start_date
+    since = last_known + timedelta(1) if is_reopened else date.min
+    stale: list[Term] = []
+    for term in TERMS:
+        starts = [start for line in (getattr(after, term), getattr(job, term)) for start, _ in line]
+        is_doubtful = before.was_cut_short and after.start_date < before.start_date
+        if is_doubtful or any(last_known < start <= edge for start in starts):
+            stale.append(term)
+    if "pattern" not in stale and not is_reopened:
+        told = revisions(company, before, "pattern", after.start_date)[0]["startDayNumber"]
+        if told != revisions(company, after, "pattern")[0]["startDayNumber"]:
+            stale.append("pattern")
+    for term in stale:
+        raise_term_event(company, after, term, "Changed", since)
+    if {"salary", "hours"} & set(stale):
+        raise_figures_event(company, after, since)
+
+
 def _header(company: Company, occupancy: Occupancy) -> dict[str, Any]:
     return {
         "occupancyId": occupancy.id,
@@ -111,6 +150,12 @@ def _revisions(
         for start, end in spans(starts, occupancy.start_date, occupancy.end_date)
         if end is None or end >= since
     ]
+
+
+def in_frequency(salary: Salary, hours: Hours, frequency: Frequency) -> Salary:
+    """The same pay, written by the year, month, week or hour."""
+    rate = _hourly(salary, hours) / _hourly(Salary(1, frequency), hours)
+    return Salary(round(rate, 2), frequency)
 
 
 def _hourly(salary: Salary, hours: Hours) -> float:

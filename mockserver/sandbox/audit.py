@@ -37,6 +37,28 @@ def introduce(state: SandboxState, event: Event) -> str:
     return f"{event.type} {event.id} was created at {created} and received at {received}."
 
 
+def life_of(state: SandboxState, event: Event, position: int | None) -> str:
+    """When it was created, received, and fetched or delivered. It has no position in flight."""
+    opening = f"{event.type} {event.id}: created at {_short(state, event.created)}"
+    received = _short(state, event.received)
+    if position is None:
+        return f"{opening}, in flight until {received}, so not yet fetched."
+    fetches = (entry.request.at for entry in state.journal.entries() if position in entry.served)
+    if fetched_at := next(fetches, None):
+        fate = f"fetched at {_short(state, fetched_at)}"
+    elif delivered_at := time_of_delivery(state, event):
+        fate = f"delivered at {_short(state, delivered_at)}"
+    else:
+        fate = "fetched earlier" if state.log.fetched[position] else "never fetched"
+    return f"{opening}, received at {received}, {fate}."
+
+
+def time_of_delivery(state: SandboxState, event: Event) -> int | None:
+    event_id = event.id
+    delivered = (d for d in state.outbox.deliveries if d.state == "delivered")
+    return next((d.attempts[-1].at for d in delivered if d.event_id == event_id), None)
+
+
 def explain(state: SandboxState, position: int) -> list[str]:
     event = state.log.event_at(position)
     return [introduce(state, event), *_causes(state, event, position)]

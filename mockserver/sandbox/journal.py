@@ -3,6 +3,7 @@
 import codecs
 import threading
 from collections import Counter, deque
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 from urllib.parse import parse_qs
 
@@ -89,6 +90,8 @@ class JournalEntry(NamedTuple):
     outline: Outline
     # Which of "query", "headers" and "json" were too large to keep whole.
     cut: tuple[str, ...]
+    # Positions in the log of the events that it fetched.
+    served: Sequence[int]
 
     def masked(self) -> Request:
         request = self.request

@@ -49,3 +49,7 @@ class Staff(Row, frozen=True):
 
     id: str
     number: int
+    # Days, as ordinals. Until the first, only a script does anything to them.
+    scripted_until: int = 0
+    # They are off sick until this one, though nothing has been entered yet.
+    away_until: int = 0

@@ -10,6 +10,7 @@ from mockserver.core.errors import NotFoundError, RefusedError, describe_error
 from mockserver.core.instants import DAY, SECOND, format_instant
 from mockserver.core.store import Savepoint
 from mockserver.sandbox.context import ERRORS_KEPT, ServerContext
+from mockserver.sandbox.event_order import NUDGE, NUDGES
 from mockserver.sandbox.publishing import publish
 from mockserver.sandbox.real_time import wall_clock
 from mockserver.sandbox.rows import ONLY, Pace
@@ -40,7 +41,10 @@ def furthest_jump(state: SandboxState) -> int:
 
 def jump_to(state: SandboxState, target: int, context: ServerContext) -> None:
     now = state.clock.now
-    if target < now:
+    # Setting the clock to the time that it was last set to is no going back.
+    if now - state.store.counters.pop(NUDGES, 0) * NUDGE <= target:
+        target = max(target, now)
+    else:
         raise RefusedError(
             f"the clock cannot go back from {format_instant(now)} to {format_instant(target)}. "
             "Reset the sandbox instead."
@@ -58,7 +62,7 @@ def jump_to(state: SandboxState, target: int, context: ServerContext) -> None:
         run_until(state, stop, context)
         if state.outbox.pending() > pending_before:
             state.require_room_for_deliveries()
-    state.paces.put(replace(state.pace, shown=state.pace.shown + target - now))
+    state.paces.put(replace(state.pace, shown=state.pace.shown + state.clock.now - now))
 
 
 def day_by_day(state: SandboxState, until: int, context: ServerContext) -> Iterator[int]:
@@ -92,8 +96,8 @@ def run_until(state: SandboxState, until: int, context: ServerContext) -> None:
             if not is_overtaken and len(state.new_errors) < ERRORS_KEPT:
                 state.new_errors.append(describe_error(f"running the task {kind}", error))
         _take_in(state)
-    clock.now = until
-    state.log.receive(until)
+    clock.now = max(clock.now, until)
+    state.log.receive(clock.now)
 
 
 def undo(state: SandboxState, savepoint: Savepoint) -> None:

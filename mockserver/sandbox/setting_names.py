@@ -22,6 +22,8 @@ class SettingsOptions(TypedDict, total=False):
     accept_basic_auth: bool
     auto_approve: bool
     later_job_events: Literal["changed", "created", "none"]
+    date_form: Literal["date", "date-time"]
+    durations_keep_seconds: bool
     signature_header: str
     signature_hash: Literal["sha1", "sha256", "sha384", "sha512"]
     signature_key_encoding: Literal["base64", "hex", "utf-8"]

@@ -49,6 +49,12 @@ class Settings(Struct, frozen=True, forbid_unknown_fields=True):
         Literal["changed", "created", "none"],
         _about("Which salary and pattern events a second job raises."),
     ] = "changed"
+    date_form: Annotated[
+        Literal["date", "date-time"], _about("How new events write a date field.")
+    ] = "date"
+    durations_keep_seconds: Annotated[
+        bool, _about("A clocked pair's Duration counts the seconds that its times leave out.")
+    ] = False
 
     signature_header: Annotated[
         str, Meta(pattern=r"^[A-Za-z0-9-]{1,64}\Z"), _about("The header that holds the signature.")

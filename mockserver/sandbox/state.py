@@ -90,7 +90,9 @@ class SandboxState:
         self.max_lag = parse_duration(settings.max_lag)
         self.company.seed = self.faults.seed = self.origin.seed
         self.company.reference = reference
-        self.company.policy = CompanyPolicy(zone, settings.auto_approve, settings.later_job_events)
+        self.company.policy = CompanyPolicy(
+            zone, settings.auto_approve, settings.later_job_events, settings.durations_keep_seconds
+        )
         self.account.policy = AccountPolicy(
             zone, reference.currency.lower(), settings.hide_deleted, settings.unique_source_ids
         )

@@ -107,6 +107,9 @@ class Builder:
             limits.enforce(span, (now - start) // DAY, limits.HISTORY_DAYS)
             person_days = scenario.people * (now - start) // DAY
             limits.enforce("people times days", person_days, limits.PERSON_DAYS)
+        # The first people are there before anything can ask for them.
+        founded_by = min([now, *(at for at, _ in steps)])
+        start = min(start, founded_by - simulation.length_of_founding(scenario))
         state = _first_day(name, scenario, captured, start)
         simulation.begin(state, scenario, now)
         for at, step in steps:

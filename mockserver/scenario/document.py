@@ -56,6 +56,9 @@ class Scenario(Struct, frozen=True, forbid_unknown_fields=True):
     every_event_type: Annotated[bool, Meta(description="Make history hold every event type.")] = (
         False
     )
+    hard_cases: Annotated[
+        bool, Meta(description="Make the first 30 days hold each case that breaks a naive sync.")
+    ] = False
     settings: dict[str, Any] = {}
     reference_data: dict[str, Any] = {}
     steps: tuple[dict[str, Any], ...] = ()
@@ -81,6 +84,7 @@ class ScenarioOptions(TypedDict, total=False):
     days: int
     activity: bool
     every_event_type: bool
+    hard_cases: bool
     settings: SettingsOptions | Mapping[str, Any]
     reference_data: Mapping[str, Any]
     steps: list[dict[str, Any]]

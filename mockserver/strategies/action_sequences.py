@@ -1,6 +1,7 @@
 """Sequences of actions, each tried on a scratch company and kept only if it is accepted."""
 
 from contextlib import suppress
+from operator import or_
 from typing import Any
 
 from hypothesis import strategies as st
@@ -15,7 +16,7 @@ from mockserver.scenario.document import FIXED_NOW, Scenario, ScenarioOptions
 from mockserver.server.registry import offline_sandbox
 from mockserver.strategies import values
 
-_PAUSES = st.sampled_from(["1m", "0s", "8h", "1d", "9d"])
+_PAUSES = st.sampled_from(["1m", "0s", "10s", "8h", "1d", "9d"])
 _NEAR_DAYS = st.integers(-60, 60).map(lambda days: f"{days}d")
 _NAMES = values.texts(80).filter(str.strip)
 # By argument name. Actions invent whatever else they need.
@@ -31,8 +32,8 @@ _ARGUMENTS: dict[str, st.SearchStrategy[Any]] = {
     "start_time": st.integers(9, 99).map(lambda hours: f"-{hours}h"),
     "end_time": st.integers(1, 8).map(lambda hours: f"-{hours}h"),
     "break_minutes": st.integers(0, 60),
-    "lag": st.sampled_from(["0s", "20s", "2m"]),
 }
+_LAGS = st.sampled_from([{}, {"lag": "2m"}, {"lag": "20s"}])
 
 
 @st.composite
@@ -43,17 +44,26 @@ def histories(draw: st.DrawFn, max_steps: int = 25) -> ScenarioOptions:
     steps = list[dict[str, Any]]()
 
     def attempt(name: str, arguments: dict[str, Any]) -> None:
+        at = format_instant(state.clock.now)
         with suppress(MockError):
             perform(live_of(sandbox), all_actions()[name], (), arguments)
-            steps.append({"at": format_instant(state.clock.now), "do": name, **arguments})
+            steps.append({"at": at, "do": name, **arguments})
 
     attempt("hire", {"start_date": "-90d"})
-    for name, arguments, who, pause in draw(st.lists(_moves(), max_size=max_steps - 1)):
+    # A list left to itself is short. About half the moves are refused, so twice as many are drawn.
+    fewest = draw(st.integers(0, 2 * (max_steps - 1)))
+    moves = st.lists(_moves(), min_size=fewest, max_size=2 * (max_steps - 1))
+    for name, arguments, who, pause in draw(moves):
+        if len(steps) >= max_steps:
+            break
         sandbox.clock.advance(pause)
         everyone = state.company.roll["everyone"]
-        if name != "hire" and everyone:
-            arguments = {"person": everyone[who % len(everyone)].personal_reference, **arguments}
-        attempt(name, arguments)
+        if name == "hire":
+            attempt(name, arguments)
+        elif everyone:
+            attempt(name, {"person": everyone[who % len(everyone)].personal_reference, **arguments})
+        else:
+            attempt("hire", {"start_date": "-90d"})
     # By then every event has been received.
     sandbox.clock.advance("2m")
     return ScenarioOptions(seed=sandbox.seed, now=format_instant(state.clock.now), steps=steps)
@@ -66,6 +76,7 @@ def _moves() -> st.SearchStrategy[tuple[str, dict[str, Any], int, str]]:
         if action.acts_on is Company and name != "emit" and (name == "hire" or "person" in takes):
             drawn = {key: strategy for key, strategy in _ARGUMENTS.items() if key in takes}
             required = {key: drawn.pop(key) for key in list(drawn) if takes[key].required}
-            arguments = st.fixed_dictionaries(required, optional=drawn)
+            own = st.fixed_dictionaries(required, optional=drawn)
+            arguments = st.builds(or_, own, _LAGS)
             moves.append(st.tuples(st.just(name), arguments, st.integers(0, 4), _PAUSES))
     return st.one_of(moves)

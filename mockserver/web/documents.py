@@ -3,6 +3,7 @@
 from mockserver.core.errors import NotFoundError, unknown
 from mockserver.core.schemas import Schema
 from mockserver.openapi import vendors
+from mockserver.people_first.snapshot.tables import snapshot_schema
 from mockserver.web.control.openapi import control_document
 
 _MAKERS = {
@@ -10,6 +11,7 @@ _MAKERS = {
     "time-entries": vendors.time_entries_document,
     "control": control_document,
     "json-schema": vendors.bundled_schema,
+    "snapshot": snapshot_schema,
 }
 
 

@@ -1,7 +1,7 @@
 """A correct poller with a receipt watermark, and variants of it that each have one bug."""
 
 import json
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 from support import Client, ticks
@@ -170,3 +170,9 @@ class ErrorMeansNoEvents(ReceiptWatermark):
 
     def next_watermark(self, times):
         return self.env["MOCKSERVER_NOW"]
+
+
+class PlainDatesOnly(ReceiptWatermark):
+    def process(self, event):
+        date.fromisoformat(event["eventdata"].get("dateofbirth") or "2000-01-01")
+        return super().process(event)

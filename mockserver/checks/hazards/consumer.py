@@ -125,7 +125,7 @@ CONSUMER_HAZARDS = {
     "letter-case": Hazard(
         "contract",
         "keys and type names in another letter case",
-        "Read keys and type names without regard to case.",
+        "The vendor calls field names case insensitive, so read keys and types in any case.",
         lambda stage: [fault("casing"), *_every_type(stage)],
     ),
     "additions": Hazard(
@@ -139,6 +139,13 @@ CONSUMER_HAZARDS = {
         'nulls, "" for a time, a Duration of 0, other scripts and the longest lengths',
         "Trust the schemas, not the field tables: `mockserver events TYPE` shows what may be null.",
         lambda stage: [fault("awkward_values"), *_every_type(stage)],
+    ),
+    "date-times": Hazard(
+        "speculative",
+        "date fields written as date-times, as the vendor's tables have them",
+        "Read a date field from its first ten characters.",
+        _every_type,
+        {"date_form": "date-time"},
     ),
     "outage": Hazard(
         "robustness",

@@ -1,6 +1,6 @@
 """A hazard is a script of steps, waits and turns. A check gives the integration each turn."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import cycle, islice
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -58,6 +58,7 @@ class Hazard(NamedTuple):
     summary: str
     advice: str
     script: Callable[[Stage], list[Beat]]
+    settings: Mapping[str, Any] = {}
 
 
 def seconds(ticks: int) -> str:
@@ -82,4 +83,4 @@ def as_scenario(hazard: Hazard, opening: Sequence[Beat] = ()) -> dict[str, Any]:
         else:
             # A turn takes no time in a check; here it leaves a minute in which to take it.
             elapsed += beat if isinstance(beat, int) else MINUTE
-    return {"description": hazard.summary, "steps": steps}
+    return {"description": hazard.summary, "settings": hazard.settings, "steps": steps}

@@ -162,8 +162,10 @@ def absence_on(company: Company, person_id: str, day: date) -> Absence | None:
 
 def _first_free_day(company: Company, person_id: str, day: date) -> date:
     for absence in company.absences_of[person_id]:
-        end = absence.end_date
-        if end and absence.start_date <= day <= end and absence.state != "Rejected":
+        end = absence.end_date or max(
+            absence.expected_end_date or absence.start_date, company.today
+        )
+        if absence.start_date <= day <= end and absence.state != "Rejected":
             day = end + timedelta(1)
     return day
 
@@ -180,10 +182,14 @@ def _review(company: Company, absence: Absence, state: Approval) -> Absence:
     return record_absence(company, state, replace(absence, state=state))
 
 
-def _halves(absence: Absence) -> tuple[int, int]:
-    """The first and last half-days taken, so that a morning and an afternoon can share a date."""
+def _halves(absence: Absence, today: date) -> tuple[int, int]:
+    """The first and last half-days taken, so that a morning and an afternoon can share a date.
+
+    An open end reaches to today or to the expected end, and leaves later bookings alone.
+    """
+    end = absence.end_date or max(absence.expected_end_date or absence.start_date, today)
     first = absence.start_date.toordinal() * 2 + (absence.start_part == "HALF_PM")
-    return first, (absence.end_date or date.max).toordinal() * 2 + (absence.end_part != "HALF_AM")
+    return first, end.toordinal() * 2 + (absence.end_part != "HALF_AM")
 
 
 def _checked(company: Company, absence: Absence) -> Absence:
@@ -194,7 +200,7 @@ def _checked(company: Company, absence: Absence) -> Absence:
     require_range("end_date_total_minutes", absence.end_minutes, 1, 1440)
     if end and expected:
         raise InputError("only an open-ended absence has an expected_end_date.")
-    first, last = _halves(absence)
+    first, last = _halves(absence, company.today)
     if last < first or (expected and expected < start):
         raise RefusedError(f"an absence that starts on {start} cannot end before that.")
     require_range("the absence's days", ((end or expected or start) - start).days, 0, _LONGEST_DAYS)
@@ -204,9 +210,10 @@ def _checked(company: Company, absence: Absence) -> Absence:
         if not occupancy.covers(day):
             raise RefusedError(f"{describe(person)} does not hold that job on {day}.")
     for other in company.absences_of[person.id]:
-        other_first, other_last = _halves(other)
+        other_first, other_last = _halves(other, company.today)
         is_rival = other.id != absence.id and other.occupancy_id == absence.occupancy_id
-        if is_rival and other.state != "Rejected" and other_first <= last and first <= other_last:
+        overlaps = (other_first <= last and first <= other_last) or end is other.end_date is None
+        if is_rival and other.state != "Rejected" and overlaps:
             raise RefusedError(
                 f"{describe(person)} is already absent from {other.start_date} to "
                 f"{other.end_date or 'an open end'}."

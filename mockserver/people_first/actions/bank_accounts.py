@@ -1,7 +1,7 @@
 """Bank accounts. A person's splits add up to 100, and the primary account takes what is left."""
 
 import re
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from msgspec.structs import replace
 
@@ -17,7 +17,7 @@ from mockserver.people_first.actions.shared import (
     require_text,
 )
 from mockserver.people_first.company import Company, owned
-from mockserver.people_first.records import BankAccount, PersonRef
+from mockserver.people_first.records import BankAccount, PersonRef, Untold
 
 AccountRef: TypeAlias = BankAccount | int
 
@@ -49,6 +49,9 @@ def add_bank_account(
         sort_code=invent.sort_code(dice),
         account_number=dice.digits(8),
         roll_number=None,
+        account_type_code="SAVINGS" if others else "CURRENT",
+        branch_name=invent.town(dice),
+        bic=f"MOCKGB{dice.between(2, 9)}0",
     )
     details = (account_holder_name, bank_name, sort_code, account_number, roll_number)
     return _save(company, "Created", _amended(invented, *details, percentage_split))
@@ -74,6 +77,17 @@ def change_bank_account(
         after = replace(before, account_number=company.dice("account_numbers").digits(8))
     else:
         after = _amended(before, *details, percentage_split)
+    # With no id, an account is known by its number, or by being the primary or the only other.
+    is_renumbered = (after.sort_code, after.account_number) != (
+        before.sort_code,
+        before.account_number,
+    )
+    if (
+        is_renumbered
+        and not before.is_primary
+        and len(company.bank_accounts_of[before.person_id]) > 2
+    ):
+        company.untold.put(Untold(f"bank_accounts {before.person_id}"))
     return _save(company, "Changed", differing(before, after, "the account"))
 
 
@@ -144,17 +158,20 @@ def _rebalance(company: Company, person_id: str) -> None:
 
 
 def _raise(company: Company, verb: str, account: BankAccount) -> None:
-    data = identity(company.people[account.person_id]) | {
+    company.raise_event(f"BankAccount{verb}", account_data(company, account))
+
+
+def account_data(company: Company, account: BankAccount) -> dict[str, Any]:
+    return identity(company.people[account.person_id]) | {
         "abaNumber": None,
         "accountHolderName": account.account_holder_name,
         "accountNumber": account.account_number,
-        "accountTypeCode": "CURRENT",
+        "accountTypeCode": account.account_type_code,
         "bankAccountCountryCode": next(iter(company.reference.countries)),
-        "bankAddress": "1 Example Street, Sampleton",
+        "bankAddress": f"1 Example Street, {account.branch_name}",
         "bankName": account.bank_name,
-        # A location code that ends in 0 marks a test BIC.
-        "bic": "MOCKGB20",
-        "branchName": "Sampleton",
+        "bic": account.bic,
+        "branchName": account.branch_name,
         "clabeNumber": None,
         "iban": invent.iban(account.sort_code, account.account_number),
         "isPrimary": account.is_primary,
@@ -163,4 +180,3 @@ def _raise(company: Company, verb: str, account: BankAccount) -> None:
         "routingCode": None,
         "sortCode": account.sort_code,
     }
-    company.raise_event(f"BankAccount{verb}", data)

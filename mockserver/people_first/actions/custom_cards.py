@@ -1,6 +1,6 @@
 """Records on the cards that a customer designs."""
 
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 from unicodedata import normalize
 
 from msgspec.structs import replace
@@ -9,7 +9,7 @@ from mockserver.core.dice import Dice
 from mockserver.core.errors import InputError, quote
 from mockserver.people_first.actions.shared import ReceiptLag, differing, require_text
 from mockserver.people_first.company import Company, owned
-from mockserver.people_first.records import CustomCard, PersonRef
+from mockserver.people_first.records import CustomCard, PersonRef, Untold
 from mockserver.people_first.reference import CardDesign, CardValue
 
 CardRef: TypeAlias = CustomCard | int
@@ -29,7 +29,8 @@ def add_custom_card(
     owner = company.person(person)
     dice = company.dice("custom_cards")
     designs = {design.name: design for design in company.reference.custom_cards}
-    name = card_name or dice.pick(list(designs))
+    used = {card.card_name for card in company.custom_cards_of[owner.id]}
+    name = card_name or dice.pick([name for name in designs if name not in used] or list(designs))
     design = designs.get(name) or CardDesign(name, {})
     attached_to = entity_type or design.entity_type
     card = CustomCard(
@@ -59,6 +60,10 @@ def change_custom_card(
         label, number = numbers[0] if numbers else ("Revision", 0)
         fields = {label: number + 1}
     after = differing(before, replace(before, fields=before.fields | fields), "the record")
+    # With no id, a change does not say which of two records on one card it is to.
+    cards = [(card.card_name, card.entity_id) for card in company.custom_cards_of[after.person_id]]
+    if cards.count((after.card_name, after.entity_id)) > 1:
+        company.untold.put(Untold(f"custom_cards {after.person_id}"))
     _raise(company, "Changed", after)
     return company.custom_cards.put(after)
 
@@ -79,6 +84,10 @@ def _find(company: Company, person: PersonRef, ref: CardRef | None) -> CustomCar
 
 
 def _raise(company: Company, verb: str, card: CustomCard) -> None:
+    company.raise_event(f"CustomCardData{verb}", card_data(company, card))
+
+
+def card_data(company: Company, card: CustomCard) -> dict[str, Any]:
     fixed = {
         "cardId": Dice(company.seed, "card_designs", normalize("NFC", card.card_name)).uuid(),
         "cardName": card.card_name,
@@ -89,4 +98,4 @@ def _raise(company: Company, verb: str, card: CustomCard) -> None:
     for label in card.fields:
         if label.lower() in reserved:
             raise InputError(f"{quote(label)} is one of the event's own fields, so not a label.")
-    company.raise_event(f"CustomCardData{verb}", fixed | card.fields)
+    return fixed | card.fields

@@ -51,10 +51,9 @@ def set_address(
     lines = tuple(old if n is None else n or None for old, n in zip(base.lines, asked, strict=True))
     address = amend(base, lines=lines, country_code=country_code)
     differing(before.address, address, "the address")
-    data = {f"addressLine{number}": line for number, line in enumerate(lines, 1)}
     company.raise_event(
         "PersonAddressChanged" if before.address else "PersonAddressCreated",
-        identity(before) | data | {"countryCode": address.country_code},
+        identity(before) | address_data(address),
     )
     return company.people.put(replace(before, address=address))
 
@@ -83,12 +82,7 @@ def set_contact_detail(
     differing(old, contact, "the contact detail")
     company.raise_event(
         "PersonContactDetailChanged" if old else "PersonContactDetailCreated",
-        {
-            "personId": before.id,
-            "contactType": contact_type,
-            "contactDetail": contact.detail,
-            "internationalDialingCode": contact.dialing_code,
-        },
+        contact_data(before, contact_type, contact),
     )
     return company.people.put(replace(before, contacts=before.contacts | {contact_type: contact}))
 
@@ -122,8 +116,7 @@ def delete_social_security_number(
 
 
 def _set_numbers(company: Company, person: Person, numbers: dict[str, str]) -> Person:
-    items = [{"socialSecurityNumber": n, "legislationCode": code} for code, n in numbers.items()]
-    data = identity(person) | {"socialSecurityNumbers": items}
+    data = identity(person) | {"socialSecurityNumbers": number_items(numbers)}
     company.raise_event("SocialSecurityNumberChanged", data)
     return company.people.put(replace(person, social_security_numbers=numbers))
 
@@ -168,34 +161,57 @@ def set_sensitive_information(
     differing(before.sensitive, details, "the sensitive information")
     if details.date_of_birth > company.today:
         raise RefusedError(f"the date of birth {details.date_of_birth} is in the future.")
-    company.raise_event("SensitiveInformationChanged", identity(before) | _sensitive_data(details))
+    company.raise_event("SensitiveInformationChanged", identity(before) | sensitive_data(details))
     return company.people.put(replace(before, sensitive=details))
 
 
 def _invent_sensitive(company: Company, person: Person) -> Sensitive:
     dice = company.dice("sensitive_information")
     codes = company.reference
-    countries = list(codes.countries)
-    genders = list(codes.genders)
-    country = countries[0] if dice.chance(0.85) else dice.pick(countries)
-    by_title = dict(zip(codes.titles, genders[:2], strict=False))
+    title = codes.titles.get(person.title_code or "")
+    country = invent.code(codes.countries, dice)
+    is_naturalised = dice.chance(0.4)
+    citizenship = next(iter(codes.countries)) if is_naturalised else country
     started = min(company.employments_of[person.id][0].start_date, company.today)
+    age = dice.between(18 * 365, 64 * 365)
+    born = min(company.today - timedelta(age), started - timedelta(18 * 366))
+    marital_statuses = codes.marital_statuses
+    is_single = title == "Miss" or (age < 24 * 365 and title != "Mrs")
+    status = "Single" if is_single else "Married" if title == "Mrs" else None
     return Sensitive(
-        date_of_birth=started - timedelta(dice.between(19 * 365, 52 * 365)),
-        country_of_citizenship_code=country,
-        religion_code=dice.pick(list(codes.religions)),
+        date_of_birth=born,
+        country_of_citizenship_code=citizenship,
+        religion_code=invent.code(codes.religions, dice),
         country_of_birth_code=country,
-        nationality_code=country,
-        gender_code=by_title.get(person.title_code or "") or dice.pick(genders),
-        sexual_orientation_code=dice.pick(list(codes.sexual_orientations)),
-        marital_status_code=dice.pick(list(codes.marital_statuses)),
-        self_certified_disability_description=None,
+        nationality_code=citizenship,
+        gender_code=invent.code(codes.genders, dice, invent.gender(person.first_name, title)),
+        sexual_orientation_code=invent.code(codes.sexual_orientations, dice),
+        marital_status_code=invent.code(marital_statuses, dice, status),
+        self_certified_disability_description=invent.disability(dice),
         region_code="UK",
-        ethnic_origin_code=dice.pick(list(codes.ethnic_origins)),
+        ethnic_origin_code=invent.code(codes.ethnic_origins, dice),
     )
 
 
-def _sensitive_data(details: Sensitive) -> dict[str, Any]:
+def address_data(address: Address) -> dict[str, Any]:
+    lines = {f"addressLine{number}": line for number, line in enumerate(address.lines, 1)}
+    return lines | {"countryCode": address.country_code}
+
+
+def contact_data(person: Person, contact_type: str, contact: Contact) -> dict[str, Any]:
+    return {
+        "personId": person.id,
+        "contactType": contact_type,
+        "contactDetail": contact.detail,
+        "internationalDialingCode": contact.dialing_code,
+    }
+
+
+def number_items(numbers: dict[str, str]) -> list[dict[str, Any]]:
+    return [{"socialSecurityNumber": n, "legislationCode": code} for code, n in numbers.items()]
+
+
+def sensitive_data(details: Sensitive) -> dict[str, Any]:
     regions = [
         {
             "regionCode": region,

@@ -171,10 +171,15 @@ def _period_identity(person: Person, period: Employment) -> dict[str, Any]:
 
 
 def _save(company: Company, event_type: str, person: Person, period: Employment) -> Employment:
+    company.raise_event(event_type, period_data(company, person, period))
+    return company.employments.put(period)
+
+
+def period_data(company: Company, person: Person, period: Employment) -> dict[str, Any]:
     leaving = period.leaving
     re_employable = leaving and ("Yes" if leaving.re_employable else "No")
     address = leaving and leaving.forwarding_address
-    data = identity(person) | {
+    return identity(person) | {
         "startDate": period.start_date,
         "endDate": period.end_date,
         "employerName": company.reference.employer,
@@ -189,5 +194,3 @@ def _save(company: Company, event_type: str, person: Person, period: Employment)
         "forwardingAddressTypeCode": address and "HOME",
         "forwardingAddress": address and {f"line{n}": line for n, line in enumerate(address, 1)},
     }
-    company.raise_event(event_type, data)
-    return company.employments.put(period)

@@ -1,6 +1,6 @@
 """Placing people in jobs, and taking them out again."""
 
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 from msgspec.structs import replace
 
@@ -11,11 +11,27 @@ from mockserver.people_first import terms
 from mockserver.people_first.actions.absences import delete_absence
 from mockserver.people_first.actions.custom_cards import delete_custom_card
 from mockserver.people_first.actions.pay import revised_hours, revised_salary
-from mockserver.people_first.actions.shared import ReceiptLag, differing, numbered_identity
+from mockserver.people_first.actions.shared import ReceiptLag, differing, given, numbered_identity
 from mockserver.people_first.company import Company, describe
-from mockserver.people_first.records import Job, JobRef, Leaving, Occupancy, Person, PersonRef
+from mockserver.people_first.records import (
+    Frequency,
+    Job,
+    JobRef,
+    Leaving,
+    Occupancy,
+    Person,
+    PersonRef,
+    Untold,
+)
 from mockserver.people_first.reference import code_for
 from mockserver.people_first.timelines import always, value_on
+
+
+class Basis(TypedDict, total=False):
+    annual_weeks_worked: float
+    category_code: str
+    type_code: str
+    employment_is_term_time_only: bool
 
 
 def add_job(
@@ -27,7 +43,9 @@ def add_job(
     rate_of_pay: float | None = None,
     contractual_hours: float | None = None,
     working_pattern: str | None = None,
+    frequency_code: Frequency | None = None,
     lag: ReceiptLag = None,
+    **basis: Unpack[Basis],
 ) -> Occupancy:
     """Place a person in one more job. Terms that are not given are inherited from the job."""
     holder = company.person(person)
@@ -42,10 +60,13 @@ def add_job(
     if contractual_hours is None and pattern:
         contractual_hours = pattern.weekly_hours
     salary = hours = None
+    usual_hours = value_on(post.hours, start)
+    if given(contractual_hours=contractual_hours, **basis):
+        hours = revised_hours(usual_hours, contractual_hours=contractual_hours, **basis)
     if rate_of_pay is not None:
-        salary = revised_salary(value_on(post.salary, start), rate_of_pay)
-    if contractual_hours is not None:
-        hours = revised_hours(value_on(post.hours, start), contractual_hours=contractual_hours)
+        salary = revised_salary(value_on(post.salary, start), rate_of_pay, frequency_code)
+    elif frequency_code:
+        salary = terms.in_frequency(value_on(post.salary, start), usual_hours, frequency_code)
     is_first = all(o.employment_id != period.id for o in company.occupancies_of[holder.id])
     occupancy = Occupancy(
         id=occupancy_id,
@@ -66,6 +87,8 @@ def add_job(
         verb: terms.Verb = "Created" if style == "created" else "Changed"
         terms.raise_term_event(company, occupancy, "salary", verb)
         terms.raise_term_event(company, occupancy, "pattern", verb)
+    else:
+        company.untold.put(Untold(f"terms {occupancy.id}"))
     if style == "changed":
         terms.raise_figures_event(company, occupancy)
     return occupancy
@@ -140,7 +163,10 @@ def change_occupancy_start(
     start = differing(occupancy.start_date, company.day(occupancy_start_date), "the start date")
     data = {"occupancyId": occupancy.id, "occupancyStartDate": start}
     company.raise_event("OccupancyStartDateChanged", numbered_identity(holder) | data)
-    return _save(company, replace(occupancy, start_date=start))
+    is_cut_short = occupancy.was_cut_short or start > occupancy.start_date
+    moved = _save(company, replace(occupancy, start_date=start, was_cut_short=is_cut_short))
+    terms.raise_uncovered(company, occupancy, moved)
+    return moved
 
 
 def delete_occupancy(
@@ -171,6 +197,7 @@ def end_occupancy(
 def reopen_occupancy(company: Company, occupancy: Occupancy) -> Occupancy:
     reopened = _save(company, replace(occupancy, end_date=None, leaving=None))
     terms.raise_occupancy_event(company, "OccupancyReinstated", reopened)
+    terms.raise_uncovered(company, occupancy, reopened)
     return reopened
 
 

@@ -1,12 +1,12 @@
 """Creating, renaming and deleting people."""
 
-from typing import Any
+from typing import Any, Unpack
 
 from mockserver.core.durations import Day
 from mockserver.core.errors import RefusedError, quote
 from mockserver.people_first import invent
 from mockserver.people_first.actions.employment import begin_employment
-from mockserver.people_first.actions.occupancies import add_job, delete_occupancy
+from mockserver.people_first.actions.occupancies import Basis, add_job, delete_occupancy
 from mockserver.people_first.actions.shared import (
     ReceiptLag,
     amend,
@@ -16,7 +16,7 @@ from mockserver.people_first.actions.shared import (
     require_text,
 )
 from mockserver.people_first.company import Company, describe
-from mockserver.people_first.records import JobRef, Person, PersonRef
+from mockserver.people_first.records import Frequency, JobRef, Person, PersonRef
 
 
 def hire(
@@ -34,7 +34,9 @@ def hire(
     rate_of_pay: float | None = None,
     contractual_hours: float | None = None,
     working_pattern: str | None = None,
+    frequency_code: Frequency | None = None,
     lag: ReceiptLag = None,
+    **basis: Unpack[Basis],
 ) -> Person:
     """Create a person, with a period of employment and a first job that start today by default."""
     require_text(first_name=first_name, last_name=last_name, personal_reference=personal_reference)
@@ -53,7 +55,7 @@ def hire(
         known_as=None,
         previous_last_name=None,
         # An invented title would be a guess about a name that the caller chose.
-        title_code=titles[-1] if first_name else titles[(not name.is_male) % len(titles)],
+        title_code=titles[-1] if first_name else invent.title(name, dice, company.reference.titles),
     )
     person = company.people.put(
         amend(
@@ -64,7 +66,7 @@ def hire(
             title_code=title_code,
         )
     )
-    company.raise_event("PersonCreated", _name_data(person))
+    company.raise_event("PersonCreated", name_data(person))
     start = company.day(start_date)
     begin_employment(company, person, start)
     add_job(
@@ -75,6 +77,8 @@ def hire(
         rate_of_pay=rate_of_pay,
         contractual_hours=contractual_hours,
         working_pattern=working_pattern,
+        frequency_code=frequency_code,
+        **basis,
     )
     return person
 
@@ -109,7 +113,7 @@ def change_name(
     if parts["last_name"] not in (None, before.last_name) and previous_last_name is None:
         parts["previous_last_name"] = before.last_name
     after = company.people.put(differing(before, amend(before, **parts), "the name"))
-    company.raise_event("PersonNameChanged", _name_data(after))
+    company.raise_event("PersonNameChanged", name_data(after))
     return after
 
 
@@ -138,7 +142,7 @@ def _next_reference(company: Company) -> str:
             return reference
 
 
-def _name_data(person: Person) -> dict[str, Any]:
+def name_data(person: Person) -> dict[str, Any]:
     return identity(person) | {
         "firstName": person.first_name,
         "lastName": person.last_name,

@@ -44,7 +44,7 @@ def clock_in(
     """Open a time pair now."""
     worker = company.person(person)
     start = pairs.clocked_stamp(company, company.dice("positions").below(1 << 64))
-    work = _amended(company, usual_work(company, _job_at(company, worker, start)), details)
+    work = _amended(company, usual_work(company, worker, start), details)
     return pairs.create(company, worker.id, start, None, None, work)
 
 
@@ -77,7 +77,7 @@ def record_time_pair(
     start = _typed_stamp(company, start_time)
     end = None if end_time is None else _typed_stamp(company, end_time)
     _check_span(start, end, break_minutes)
-    work = _amended(company, usual_work(company, _job_at(company, worker, start)), details)
+    work = _amended(company, usual_work(company, worker, start), details)
     return pairs.create(company, worker.id, start, end, break_minutes, work)
 
 
@@ -134,9 +134,11 @@ def delete_time_pair(
     return gone
 
 
-def usual_work(company: Company, occupancy: Occupancy) -> Work:
+def usual_work(company: Company, person: Person, start: Stamp) -> Work:
+    occupancy = _job_at(company, person, start)
+    day = start.time.astimezone(company.policy.zone).date()
     return Work(
-        rate_of_pay=terms.hourly_rate(company, occupancy, company.today),
+        rate_of_pay=terms.hourly_rate(company, occupancy, day),
         work_type=company.jobs[occupancy.job_reference].department,
     )
 

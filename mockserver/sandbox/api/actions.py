@@ -23,6 +23,8 @@ from mockserver.people_first.emit import emit
 from mockserver.people_first.event_names import EventTypeName
 from mockserver.people_first.events import Event, require_type
 from mockserver.people_first.records import Job, Person, PersonRef
+from mockserver.people_first.snapshot.rows import rows_of
+from mockserver.people_first.snapshot.tables import TABLES
 from mockserver.sandbox.actions import perform
 from mockserver.sandbox.api.part import Part, detached
 from mockserver.sandbox.faults.plan import add_fault, clear_faults
@@ -114,6 +116,11 @@ class PeopleFirst(Part):
     def people(self) -> list[Person]:
         with transaction(self._live) as state:
             return list(map(detached, state.company.roll["everyone"]))
+
+    def snapshot(self) -> dict[str, list[dict[str, Any]]]:
+        """What the company is now, as flat tables with the vendor's field names."""
+        with transaction(self._live) as state:
+            return {table: rows_of(state.company, table) for table in TABLES}
 
     def jobs(self) -> list[Job]:
         with transaction(self._live) as state:

@@ -2,11 +2,13 @@
 
 import warnings
 from collections.abc import Callable
-from typing import Self, Unpack
+from typing import Any, Self, Unpack
 
 from mockserver.core.errors import FidelityWarning, counted
 from mockserver.people_first.event_names import EventTypeName
 from mockserver.people_first.events import require_type
+from mockserver.people_first.snapshot.held import read_held
+from mockserver.people_first.snapshot.tables import TableName, require_table
 from mockserver.sandbox import audit
 from mockserver.sandbox.api.actions import PeopleFirst, TimeEntries
 from mockserver.sandbox.api.clock import Clock
@@ -14,6 +16,7 @@ from mockserver.sandbox.api.faults import Faults
 from mockserver.sandbox.api.requests import Requests
 from mockserver.sandbox.api.tokens import Tokens
 from mockserver.sandbox.api.webhooks import Webhooks
+from mockserver.sandbox.holdings import Holding, judge_holding
 from mockserver.sandbox.live import LiveSandbox
 from mockserver.sandbox.rows import ONLY, Configuration
 from mockserver.sandbox.setting_names import SettingsOptions
@@ -112,6 +115,19 @@ class Sandbox:
                 text += f" Advance the clock to the {counted(hidden, 'event')} still in flight."
             warnings.warn(text, FidelityWarning, stacklevel=2)
 
+    def assert_holds(self, table: TableName | str, rows: Any) -> None:
+        """Your rows say what that table of the snapshot says, in the columns that they have.
+
+        `rows` are mappings, `sqlite3.Row`s, dataclasses or named tuples; a DB-API cursor; or the
+        text of a JSON array, JSON Lines or CSV with a header.
+        """
+        __tracebackhide__ = True
+        holding = holding_of(self, table, rows)
+        if holding.differences:
+            raise AssertionError("\n".join([*holding.story, *holding.notes]))
+        for note in holding.notes:
+            warnings.warn(note, FidelityWarning, stacklevel=2)
+
     def __enter__(self) -> Self:
         return self
 
@@ -125,6 +141,13 @@ class Sandbox:
 def live_of(sandbox: Sandbox) -> LiveSandbox:
     """For the layers above, which need more than a test does."""
     return sandbox._live
+
+
+def holding_of(sandbox: Sandbox, table: str, rows: Any) -> Holding:
+    name = require_table(table)
+    held = read_held(rows)  # Outside the lock, because reading them runs the user's code.
+    with transaction(live_of(sandbox)) as state:
+        return judge_holding(state, name, held)
 
 
 def variables_for(sandbox: Sandbox, url: str) -> dict[str, str]:

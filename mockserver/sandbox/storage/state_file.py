@@ -14,6 +14,7 @@ import msgspec
 from mockserver.core.encoding import to_json
 from mockserver.core.errors import InputError, SaveError
 from mockserver.core.store import Contents, RowId
+from mockserver.people_first.actions.absence_events import recall_absence_totals
 from mockserver.people_first.events import Event
 from mockserver.people_first.log import EventLog
 from mockserver.sandbox.state import SandboxState, StateImage
@@ -223,4 +224,6 @@ def _read_state(database: sqlite3.Connection, name: str, now: int, counters: byt
         log.add(Event(*fields))
     log.receive(now)
     state.load(StateImage(Contents(tables, msgspec.json.decode(counters)), log, now))
+    recall_absence_totals(state.company, log)
+    state.store.commit()
     return state

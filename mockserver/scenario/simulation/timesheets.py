@@ -28,8 +28,11 @@ def book_time(state: SandboxState, person_id: str, ordinal: int, minutes: int) -
     company = state.company
     account = state.account
     day = date.fromordinal(ordinal)
-    if company.working(person_id, day) is None or absence_on(company, person_id, day):
+    if company.working(person_id, day) is None:
         return
+    if absence := absence_on(company, person_id, day):
+        is_part_day = absence.start_date == absence.end_date and absence.start_part != "FULL"
+        minutes = max(minutes - (absence.start_minutes or minutes // 2), 0) if is_part_day else 0
     member = account.people_by_workforce_id[person_id][0]
     dice = Dice(company.seed, "timesheets", person_id, ordinal)
     morning = 15 * dice.below(minutes // 15 + 1)

@@ -120,6 +120,12 @@ class Missed(Struct):
     report: str
 
 
+class Compared(Struct):
+    holds: bool
+    differences: int
+    report: str
+
+
 class WebhookView(Struct):
     id: int
     url: str

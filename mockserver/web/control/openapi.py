@@ -7,6 +7,7 @@ from typing import Any
 import msgspec
 
 from mockserver.core.schemas import Schema
+from mockserver.people_first.snapshot.tables import TableName
 from mockserver.sandbox.api.actions import all_actions
 from mockserver.sandbox.faults.kinds import Fault
 from mockserver.scenario.document import NAME_PATTERN
@@ -67,7 +68,7 @@ class _Builder:
     def _in_path(self, name: str, hints: dict[str, Any]) -> Schema:
         if name == "name":
             return {"type": "string", "pattern": NAME_PATTERN, "examples": ["demo"]}
-        return self.schema(hints[name])
+        return self.schema(TableName if name == "table" else hints[name])
 
 
 def control_document() -> Schema:

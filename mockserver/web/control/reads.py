@@ -10,10 +10,12 @@ from mockserver.core.encoding import to_builtins
 from mockserver.core.instants import format_instant
 from mockserver.people_first.events import event_types, known_type, require_type, schema_address
 from mockserver.people_first.records import Person
+from mockserver.people_first.snapshot.rows import rows_of
+from mockserver.people_first.snapshot.tables import require_table
 from mockserver.people_first.timelines import value_on
 from mockserver.sandbox import audit
 from mockserver.sandbox.api.actions import all_actions
-from mockserver.sandbox.api.sandbox import Sandbox, live_of, variables_for
+from mockserver.sandbox.api.sandbox import Sandbox, holding_of, live_of, variables_for
 from mockserver.sandbox.settings import Settings
 from mockserver.sandbox.transaction import transaction
 from mockserver.sandbox.webhooks.outbox import Subscription
@@ -137,6 +139,27 @@ def list_people(sandbox: Sandbox, query: models.PeopleWindow) -> models.Rows:
         everyone = state.company.roll["everyone"]
         named = [p for p in everyone if needle in f"{p.name} {p.personal_reference}".casefold()]
         return _window(named, query, show)
+
+
+@route("GET", f"{SANDBOX}/snapshot")
+def get_snapshot(sandbox: Sandbox) -> dict[str, list[dict[str, Any]]]:
+    """What the company is now, as flat tables. /_mock/openapi/snapshot.json has their columns."""
+    return sandbox.people_first.snapshot()
+
+
+@route("GET", f"{SANDBOX}/snapshot/{{table}}")
+def get_table(sandbox: Sandbox, table: str) -> list[dict[str, Any]]:
+    """One table of the snapshot."""
+    with transaction(live_of(sandbox)) as state:
+        return rows_of(state.company, require_table(table))
+
+
+@route("POST", f"{SANDBOX}/snapshot/{{table}}/compare")
+def compare_rows(sandbox: Sandbox, table: str, body: list[dict[str, Any]]) -> models.Compared:
+    """Compare the rows that you hold with one table of the snapshot."""
+    holding = holding_of(sandbox, table, body)
+    report = "\n".join([*holding.story, *holding.notes])
+    return models.Compared(not holding.differences, holding.differences, report)
 
 
 @route("GET", f"{SANDBOX}/jobs")

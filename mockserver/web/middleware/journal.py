@@ -74,7 +74,8 @@ def _entry(exchange: Exchange, status: int | None) -> JournalEntry:
         faults=tuple(active.label for active in exchange.faults),
         poll=exchange.poll,
     )
-    return JournalEntry(request, Outline(request.method, exchange.path_spellings, status), cut)
+    outline = Outline(request.method, exchange.path_spellings, status)
+    return JournalEntry(request, outline, cut, exchange.served if status == 200 else ())
 
 
 def _added_headers(exchange: Exchange, status: int) -> list[tuple[bytes, bytes]]:

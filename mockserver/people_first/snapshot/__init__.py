@@ -1,0 +1,1 @@
+"""The company as flat tables, and how rows from somebody's database compare with them."""

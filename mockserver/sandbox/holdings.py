@@ -1,0 +1,233 @@
+"""Judges the rows that an integration holds, and traces each difference to its events."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from mockserver.core.dates import date
+from mockserver.core.encoding import to_json
+from mockserver.core.errors import counted, printable, quote
+from mockserver.core.instants import format_instant
+from mockserver.people_first.company import describe
+from mockserver.people_first.events import Event
+from mockserver.people_first.records import Person
+from mockserver.people_first.snapshot.comparison import Comparison, Difference
+from mockserver.people_first.snapshot.held import Held
+from mockserver.people_first.snapshot.rows import TableRow, rows_of
+from mockserver.people_first.snapshot.tables import TABLES, event_types_of
+from mockserver.sandbox import audit
+from mockserver.sandbox.state import SandboxState
+
+_DIFFERENCES_TOLD = 10
+_IDS = ("absenceId", "occupancyId", "entityId")
+_REFERENCES = ("personalReference", "PersonalReferenceNumber")
+_OTHER_NAMES = {"employmentStartDate": "startDate", "occupancyStartDate": "startDate"}
+_SALARY_AND_HOURS = ("salaryRevisions", "hoursAndBasisRevisions")
+
+
+class Holding(NamedTuple):
+    table: str
+    rows_compared: int
+    differences: int
+    # What is wrong and why, a line at a time. Empty if all is well.
+    story: list[str]
+    # What could not be judged.
+    notes: list[str]
+
+
+class _Told(NamedTuple):
+    """What one event said about a row. Its position is None while it is in flight."""
+
+    event: Event
+    position: int | None
+    values: TableRow
+
+
+def judge_holding(state: SandboxState, table: str, held: Held) -> Holding:
+    truth = rows_of(state.company, table)
+    comparison = Comparison(table, truth, held)
+    tracer = _Tracer(state, comparison)
+    found = comparison.differences()
+    differences = [difference for difference in found if not tracer.is_untold(difference)]
+    notes = []
+    if untold := len(found) - len(differences):
+        notes.append(
+            f"{table}: left out {counted(untold, 'difference')} that no event could settle."
+        )
+    if not truth and not held.rows:
+        notes.append(f"{table}: nothing was observed, because both sides are empty.")
+    story = []
+    if differences:
+        if waiting := state.log.in_flight():
+            story.append(
+                f"{counted(len(waiting), 'event')} still in flight, until "
+                f"{format_instant(waiting[-1].received)}. Advance the clock, and sync again."
+            )
+        story.append(
+            f"{table}: {counted(len(differences), 'difference')} between your "
+            f"{counted(len(held.rows), 'row')} and the company's {len(truth):,}:"
+        )
+        for difference in differences[:_DIFFERENCES_TOLD]:
+            story.append(f"  {tracer.headline(difference)}")
+            story += [f"    {line}" for line in tracer.evidence(difference)]
+        if len(differences) > _DIFFERENCES_TOLD:
+            story.append(f"  ... and {len(differences) - _DIFFERENCES_TOLD:,} more.")
+    return Holding(table, len(truth), len(differences), list(map(printable, story)), notes)
+
+
+class _Tracer:
+    def __init__(self, state: SandboxState, comparison: Comparison) -> None:
+        self._state = state
+        self._comparison = comparison
+        self._table = comparison.table
+        self._spec = TABLES[comparison.table]
+
+    def is_untold(self, difference: Difference) -> bool:
+        """Whether no consumer could have known better."""
+        company = self._state.company
+        if not company.untold:
+            return False
+        person = self._person(difference.right or difference.held or {})
+        if person and f"{self._table} {person.id}" in company.untold.rows:
+            return True
+        right = difference.right or {}
+        is_paid = self._table in ("salaries", "working_patterns", "current_terms")
+        if not is_paid or f"terms {right.get('occupancyId')}" not in company.untold.rows:
+            return False
+        name = "name" if self._table == "working_patterns" else "rateOfPay"
+        is_about_hours = set(difference.columns) - {"rateOfPay", "frequencyCode"}
+        if self._table == "current_terms" and is_about_hours:
+            return False
+        return not any(name in told.values for told in self._history(difference))
+
+    def headline(self, difference: Difference) -> str:
+        right, held, columns, days = difference
+        row = right or held or {}
+        person = self._person(row)
+        who = describe(person) if person else self._shown(row, self._spec.key) or "Somebody"
+        when = ""
+        if days:
+            when = f" from {days[0]}" + (f" to {days[1]}" if days[1] else " onwards")
+        if right and held:
+            wrong = "; ".join(
+                f"{n} is {_show(held[n])}, not {_show(right.get(n))}" for n in columns
+            )
+            which = self._shown(right, [n for n in self._spec.key if n not in columns], brief=True)
+            return f"{who}{f' ({which})' if which else ''}{when}: your {wrong}."
+        names = self._comparison.columns or list(row)
+        if right:
+            return f"{who}: you have no row{when} for {self._shown(right, names)}."
+        return f"{who}: you have a row too many{when}: {self._shown(row, names)}."
+
+    def evidence(self, difference: Difference) -> Iterator[str]:
+        history = self._history(difference)
+        right, held, columns, _ = difference
+        if not history:
+            yield "No event of this sandbox's is about that row."
+            return
+        setters = [self._last_to_set(history, name, right or {}) for name in columns]
+        if right and not held and self._spec.revisions:
+            setters = [next((t for t in reversed(history) if "startDate" in t.values), None)]
+        chosen = list({id(told): told for told in setters if told}.values()) or history[-1:]
+        for told in chosen:
+            yield f"{'Set by' if right else 'The last word was'} {self._life(told)}"
+            if told.position is not None and not self._has_arrived(told):
+                yield from audit.explain(self._state, told.position)[1:]
+        source = held and columns and self._last_to_set(history, columns[0], held)
+        if source and source not in chosen:
+            yield f"Your value is from {self._life(source)}"
+            if source.event.created < chosen[0].event.created and (
+                source.event.received > chosen[0].event.received
+            ):
+                yield "That older event arrived later. Apply events in order of timeOfCreation."
+
+    def _last_to_set(self, history: list[_Told], name: str, row: TableRow) -> _Told | None:
+        meaning = self._comparison.meaning
+        value = meaning(name, row.get(name))
+        carrying = (t for t in reversed(history) if name in t.values)
+        return next((t for t in carrying if meaning(name, t.values[name]) == value), None)
+
+    def _history(self, difference: Difference) -> list[_Told]:
+        """The events about a row, in their true order."""
+        log = self._state.log
+        row = difference.right or difference.held or {}
+        types = event_types_of(self._table)
+        needles = self._needles(row)
+        positions = sorted(p for kind in types for p in log.by_type.get(kind, ()))
+        events: list[tuple[Event, int | None]] = [
+            (log.event_at(p), p) for p in positions if any(n in log.bodies[p] for n in needles)
+        ]
+        for event in log.in_flight():
+            if event.type in types and any(needle in event.body for needle in needles):
+                events.append((event, None))
+        day = difference.days[0] if difference.days else self._day_of(row)
+        history = [_Told(event, p, self._said(event, row, day)) for event, p in events]
+        rows = [r for r in (difference.right, difference.held) if r]
+        about = [told for told in history if any(self._is_about(told, r) for r in rows)]
+        return sorted(about, key=lambda told: told.event.created)
+
+    def _day_of(self, row: TableRow) -> date:
+        start = self._spec.revisions and self._comparison.meaning("startDate", row.get("startDate"))
+        return start if isinstance(start, date) else self._state.company.today
+
+    def _needles(self, row: TableRow) -> list[bytes]:
+        person = self._person(row)
+        words = [person.id, person.personal_reference] if person else []
+        for name in (*_IDS, "personId", *_REFERENCES):
+            if row.get(name):
+                words.append(str(self._comparison.meaning(name, row[name])))
+        return [to_json(word) for word in words]
+
+    def _said(self, event: Event, row: TableRow, day: date) -> TableRow:
+        """The event's fields under the table's names, with its revision for that day."""
+        data = event.data
+        values = {_OTHER_NAMES.get(name, name): value for name, value in data.items()}
+        if event.type.startswith("Absence") and event.type.endswith(("Approved", "Rejected")):
+            values["absenceStateCode"] = event.type[-len("Approved") :]
+        if self._spec.revisions:
+            values.pop("startDate", None)
+            values.pop("endDate", None)
+        for name in {self._spec.revisions or "", *_SALARY_AND_HOURS} & data.keys():
+            for revision in data[name]:
+                if str(revision["startDate"])[:10] <= str(day) <= str(revision["endDate"] or day):
+                    values |= revision
+        for region in data.get("regionalSensitiveInformations", ()):
+            values |= {name: value for name, value in region.items() if value is not None}
+        for number in data.get("socialSecurityNumbers", ()):
+            values |= number if number["legislationCode"] == row.get("legislationCode") else {}
+        return values
+
+    def _is_about(self, told: _Told, row: TableRow) -> bool:
+        meaning = self._comparison.meaning
+        for name in {*_IDS, "contactType", "cardId", "StartTime"} & row.keys() & told.values.keys():
+            said = [told.values[name], told.values.get(f"Previous{name}")]
+            if meaning(name, row[name]) not in [meaning(name, value) for value in said]:
+                return False
+        return True
+
+    def _person(self, row: TableRow) -> Person | None:
+        company = self._state.company
+        known = {n: str(self._comparison.meaning(n, row[n])) for n in self._spec.key if n in row}
+        for name in _REFERENCES:
+            for person in company.people_by_reference[known.get(name)]:
+                return person
+        owned = company.occupancies.get(known.get("occupancyId") or known.get("entityId"))
+        record = owned or company.absences.get(known.get("absenceId"))
+        person_id = known.get("personId") or known.get("entityId")
+        return company.people.get(record.person_id if record else person_id)
+
+    def _has_arrived(self, told: _Told) -> bool:
+        is_fetched = told.position is not None and self._state.log.fetched[told.position]
+        return bool(is_fetched or audit.time_of_delivery(self._state, told.event))
+
+    def _life(self, told: _Told) -> str:
+        return audit.life_of(self._state, told.event, told.position)
+
+    def _shown(self, row: TableRow, names: Any, *, brief: bool = False) -> str:
+        hidden = ("personId", *_REFERENCES, *_IDS, "cardId") if brief else ()
+        return ", ".join(f"{n} {_show(row[n])}" for n in names if n in row and n not in hidden)
+
+
+def _show(value: Any) -> str:
+    if value is None or isinstance(value, bool):
+        return to_json(value).decode()
+    return quote(value) if isinstance(value, str) else quote(str(value))[1:-1]

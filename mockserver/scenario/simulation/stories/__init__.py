@@ -1,0 +1,1 @@
+"""What can happen to one person. Each module names its stories in `STORIES`, with their rates."""
