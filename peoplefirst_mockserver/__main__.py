@@ -16,7 +16,7 @@ def main() -> None:
 
         cli.main(prog_name="mockserver")
     except KeyboardInterrupt:  # Before click is there to handle it.
-        sys.exit(1)
+        sys.exit(130)
 
 
 if __name__ == "__main__":

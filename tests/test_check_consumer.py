@@ -3,13 +3,14 @@
 import json
 import os
 import shlex
+import subprocess
 import sys
 from datetime import UTC, datetime
 from xml.etree import ElementTree
 
 import pytest
 from integrations import pollers
-from support import ROOT, cli
+from support import COMMAND, ROOT, cli
 
 from mockserver.checks import check_consumer, each_hazard
 
@@ -135,3 +136,24 @@ def test_command_line_gives_json_junit_and_a_replay_that_fails_the_same(tmp_path
     suite = ElementTree.parse(junit).find("testsuite")
     assert (suite.get("tests"), suite.get("failures")) == ("2", "1")
     assert failed["details"][0] in cli(*shlex.split(failed["replay"])[1:]).stdout
+
+
+def test_report_keeps_no_secret_and_outlives_a_full_console(tmp_path):
+    script = 'echo "sent $MY_API_TOKEN as Bearer hunter2hunter2" >&2; exit 1'
+    words = ["--password=s3cr3t", "--api-key", "s3cr3t", "postgres://me:s3cr3t@localhost/db"]
+    (tmp_path / "sync.sh").write_text(script)
+    arguments = ["check", "consumer", "--hazard", "outage", "--junit", tmp_path / "junit.xml"]
+    reader, writer = os.pipe()
+    os.close(reader)
+    with os.fdopen(writer, "wb") as console:
+        subprocess.run(
+            [*COMMAND, *arguments, "--", "sh", tmp_path / "sync.sh", *words],
+            stdout=console,
+            env=os.environ | {"MY_API_TOKEN": "s3cr3t-token"},
+            check=False,
+        )
+    report = (tmp_path / "junit.xml").read_text()
+
+    assert "sent *** as Bearer ***" in report
+    assert "postgres://me:***@localhost/db" in report
+    assert "s3cr3t" not in report

@@ -26,7 +26,7 @@ def test_every_python_example_runs(pytester, monkeypatch):
     monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
     examples = [
         block
-        for page in ("docs/testing.md", "docs/webhooks.md")
+        for page in ("docs/testing.md", "docs/webhooks.md", "docs/snapshot.md")
         for block in blocks(page, "python")
     ]
     pytester.makepyfile("\n\n".join(examples))

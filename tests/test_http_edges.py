@@ -199,3 +199,13 @@ def test_delayed_request_is_in_the_journal_while_it_waits(mock_sandbox, stream, 
     mock_sandbox.faults.add("delay", duration="1ms")
     stream.ask()
     assert [(r.number, r.status) for r in mock_sandbox.requests[:]] == [(1, None), (2, 200)]
+
+
+@pytest.mark.parametrize("query", ["name=Zoë", "timeOfReceiptFrom=2026-03-02 08:00:00"])
+def test_url_that_was_not_encoded_is_told_so(mock_server, query):
+    address = urlsplit(mock_server.url)
+    with socket.create_connection((address.hostname, address.port), 10) as connection:
+        connection.sendall(f"GET /v1/people?{query} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
+        answer = connection.recv(4096)
+    assert answer.startswith(b"HTTP/1.1 400")
+    assert b"Percent-encode" in answer

@@ -6,6 +6,8 @@ import subprocess
 import sys
 import time
 from datetime import UTC, datetime, timedelta
+from enum import Enum
+from unittest import mock
 
 import pytest
 from support import ROOT
@@ -143,3 +145,56 @@ def test_proxy_is_bypassed_and_the_users_own_exceptions_kept(pytester, run, monk
     run().assert_outcomes(passed=1)
     arguments = ("run", "--scenario", "empty", sys.executable, "-c", fetch)
     assert python("-m", "mockserver", *arguments, env=os.environ).returncode == 0
+
+
+def test_gevent_works_if_it_leaves_threads_alone(pytester, run):
+    pytester.makeconftest("import gevent.monkey; gevent.monkey.patch_all(thread=False)")
+    pytester.makepyfile(
+        "from urllib.request import urlopen\n"
+        "def test_it(mock_sandbox, webhook_inbox):\n"
+        "    urlopen(mock_sandbox.url + '/_mock/sandboxes', timeout=20).close()\n"
+        "    mock_sandbox.people_first.hire()\n"
+        "    assert webhook_inbox.received('PersonCreated')"
+    )
+    run().assert_outcomes(passed=1)
+
+
+def test_suites_patches_do_not_reach_the_mock(mock_sandbox, stream, receiver):
+    with (
+        mock.patch("asyncio.sleep", new=mock.AsyncMock()) as sleep,
+        mock.patch("aiohttp.client.ClientSession._request") as request,
+    ):
+        mock_sandbox.webhooks.subscribe(receiver.url, event_types=["PersonCreated"])
+        mock_sandbox.people_first.hire()
+        mock_sandbox.webhooks.flush()
+        assert stream.ids()
+
+    assert [delivery.state for delivery in mock_sandbox.webhooks.deliveries()] == ["delivered"]
+    assert (sleep.call_count, request.call_count) == (0, 0)
+
+
+def test_subclasses_and_enums_count_as_their_plain_values(mock_sandbox, company):
+    class Span(timedelta):
+        def __floordiv__(self, other):
+            raise AttributeError
+
+    class Amount(float):
+        pass
+
+    before = mock_sandbox.clock.now
+    mock_sandbox.clock.advance(Span(hours=1))
+    names = Enum("Names", {"FIRST": "Al"}, type=str)
+    person = company.hire(first_name=names.FIRST, last_name="Ball", rate_of_pay=Amount(41_000))
+
+    assert mock_sandbox.clock.now - before == timedelta(hours=1)
+    assert person.name == "Al Ball"
+    assert company.snapshot()["salaries"][0]["rateOfPay"] == 41_000
+
+
+def test_wall_clock_warns_that_freezegun_overrules_it(pytester, run):
+    pytester.makepyfile(
+        "import freezegun\n"
+        "@freezegun.freeze_time('2030-01-01')\n"
+        "def test_it(mock_wall_clock): mock_wall_clock.advance('1h')"
+    )
+    run().stdout.fnmatch_lines(["*mock_wall_clock had no effect*"])

@@ -184,3 +184,43 @@ def test_generate_counts_the_captured_events_that_it_leaves_out():
         "generate", "--scenario", "empty", "--now", "2001-01-01T00:00:00Z", "--events", page
     )
     assert (result.stdout, f"left out {len(EVENTS)} captured events" in result.stderr) == ("", True)
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        (HIRE + HIRE.removeprefix("steps:\n"), 'two steps are named "zoe"'),
+        ("steps:\n  - do: hire\n    last_name: Null\n", 'reads "Null" as no value'),
+        ("steps:\n  - do: hire\n    known_as: #1 fan\n", 'reads "#1 fan" as no value'),
+    ],
+)
+def test_likely_slip_earns_a_warning(load, text, told):
+    with pytest.warns(FidelityWarning, match=told):
+        load(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        ("steps: [{do: hire, first_name:Zoe}]", "needs a space after its colon"),
+        ("steps: [{do: set_contact_detail, person: a, contact_detail: +447700900123}]", "Quote it"),
+    ],
+)
+def test_error_names_the_true_cause(load, text, told):
+    with pytest.raises(InputError, match=told):
+        load(text)
+
+
+@pytest.mark.parametrize(
+    ("document", "told"),
+    [
+        ({"eventData": {"firstName": "\ud83d"}}, "half of a character"),
+        (
+            {"log": {"entries": [{"request": {"postData": {"text": '{"EventData":{"a'}}}]}},
+            "entry 1",
+        ),
+    ],
+)
+def test_broken_capture_is_refused_with_its_cause(document, told):
+    result = cli("validate", "-", stdin=json.dumps(document))
+    assert (result.returncode, told in result.stderr) == (2, True)

@@ -15,8 +15,7 @@ from mockserver.sandbox.storage.state_file import sqlite_address
 # The grandchild leaves its group, as `timeout` and some task runners do.
 GRANDCHILD = """
 import os, sys, time
-if sys.argv[2] == "leaves":
-    os.setpgid(0, 0)
+os.setpgid(0, 0)
 with open(sys.argv[1], "w") as pipe:
     print(os.getppid(), os.getpid(), file=pipe)
 time.sleep(100)
@@ -32,13 +31,13 @@ time.sleep(100)
         ("check consumer", signal.SIGKILL),
         ("run --scenario empty", signal.SIGTERM),
         ("run --scenario empty", signal.SIGHUP),
+        ("run --scenario empty", signal.SIGKILL),
     ],
 )
 def test_signal_ends_the_users_command_and_its_children(tmp_path, command, number):
     pipe = tmp_path / "pids"
     subprocess.run(["mkfifo", pipe], check=True)
-    group = "stays" if number == signal.SIGKILL else "leaves"
-    user = ["sh", "-c", '"$@"; true', "sh", sys.executable, "-c", GRANDCHILD, pipe, group]
+    user = ["sh", "-c", '"$@"; true', "sh", sys.executable, "-c", GRANDCHILD, pipe]
 
     def with_default_signals():
         for each in (signal.SIGINT, signal.SIGHUP):
@@ -53,6 +52,7 @@ def test_signal_ends_the_users_command_and_its_children(tmp_path, command, numbe
         started = [psutil.Process(int(pid)) for pid in pipe.read_text().split()]
         ours.send_signal(number)
         assert b"Traceback" not in ours.stderr.read()
+    assert ours.returncode in (128 + number, -signal.SIGKILL)
 
     def is_alive(process):
         try:

@@ -10,6 +10,7 @@ from msgspec import Struct
 from mockserver.core.command_lines import join_command
 from mockserver.core.encoding import to_builtins, to_json
 from mockserver.core.errors import InputError, printable, unknown
+from mockserver.sandbox.masking import mask_command
 
 T = TypeVar("T")
 
@@ -146,6 +147,6 @@ def command_line(words: Sequence[object], **options: object) -> str:
         for value in given if isinstance(given, list) else [given]:
             if value is not None and value is not False and value != "":
                 flags += [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]
-    texts = list(map(str, words))
+    texts = mask_command(list(map(str, words)))
     split = texts.index("--") if "--" in texts else len(texts)
     return join_command(["mockserver", *texts[:split], *flags, *texts[split:]])

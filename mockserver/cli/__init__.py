@@ -1,7 +1,9 @@
 """The `mockserver` command. Each subcommand is imported only when it is run."""
 
+import gc
 import io
 import os
+import signal
 import sys
 import warnings
 from importlib import import_module
@@ -37,10 +39,18 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _MODULES:
             return None
+        if _MODULES[cmd_name] == "serve":
+            gc.disable()  # Until the server is up: starting makes many objects, and no garbage.
         command: click.Command = getattr(
             import_module(f"{__name__}.{_MODULES[cmd_name]}"), cmd_name
         )
         return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:  # click would exit with 1, which says that a check failed.
+            sys.exit(128 + signal.SIGINT)
 
     def main(self, *arguments: Any, **options: Any) -> Any:
         unwind_on_signals()

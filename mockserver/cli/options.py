@@ -55,7 +55,11 @@ def webhook_target_options(command: F) -> F:
 
 
 def key_value_pairs(words: tuple[str, ...]) -> dict[str, str]:
+    seen: dict[str, str] = {}
     for word in words:
-        if "=" not in word:
+        key, equals, value = word.partition("=")
+        if not equals:
             raise click.UsageError(f"expected KEY=VALUE, got {word!r}.")
+        if seen.setdefault(key.lower(), value) != value:
+            raise click.UsageError(f"{key!r} is given twice. Keep one.")
     return dict(word.split("=", 1) for word in words)

@@ -2,6 +2,7 @@
 
 import json
 from http.client import HTTPException
+from ssl import SSLCertVerificationError
 from typing import Any
 from urllib.error import HTTPError
 from urllib.parse import quote as escape
@@ -85,6 +86,11 @@ def _post(path: str, body: Any, url: str, sandbox: str, control_token: str | Non
     except (OSError, HTTPException) as error:
         cause = getattr(error, "reason", error)
         message = f"no server answers at {url} ({cause}). Start one with `mockserver serve`."
+        if isinstance(cause, SSLCertVerificationError):
+            message = (
+                f"the certificate at {url} is not trusted ({cause.verify_message}). "
+                "To trust one, name its file in SSL_CERT_FILE."
+            )
     except (ValueError, LookupError, TypeError):
         message = f"what answers at {url} is not a mockserver."
     raise InputError(printable(message))

@@ -30,9 +30,11 @@ def show_progress(result: Result) -> None:
 
 
 def finish(report: Report, as_json: bool, junit: Path | None, failure_code: int = 1) -> NoReturn:
-    click.echo(report.to_json() if as_json else f"\n{report}")
-    if junit:
-        junit.parent.mkdir(parents=True, exist_ok=True)
-        with writing(junit) as file:
-            file.write(report.to_junit().encode())
+    try:
+        click.echo(report.to_json() if as_json else f"\n{report}")
+    finally:
+        if junit:
+            junit.parent.mkdir(parents=True, exist_ok=True)
+            with writing(junit) as file:
+                file.write(report.to_junit().encode())
     sys.exit(0 if report.passed else failure_code)

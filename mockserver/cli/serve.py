@@ -118,6 +118,7 @@ def _serving(options: Mapping[str, Any], shows_requests: bool) -> Iterator[tuple
         sandbox = _open_sandbox(server, options)
         # What exists by now lives as long as the server, so the collector need not revisit it.
         gc.freeze()
+        gc.enable()
         listener.start()
         yield sandbox, listener.url
     finally:

@@ -4,6 +4,7 @@ import inspect
 import json
 from collections.abc import Callable, Mapping, Sequence
 from datetime import timedelta
+from enum import Enum
 from functools import cache, cached_property
 from types import NoneType, UnionType
 from typing import Any, Literal, NamedTuple, Union, get_args, get_origin, get_type_hints
@@ -45,14 +46,17 @@ class Parameter(NamedTuple):
         return Union[self.plain]  # noqa: UP007
 
     def check(self, value: Any) -> Any:
+        if isinstance(value, date | timedelta) and value != value:  # pandas' NaT.
+            raise InputError(f"{self.name}: {value} is a missing value. Leave the argument out.")
         if isinstance(value, self.objects):
             return value
+        value = _as_built_in(value)
         check_plain(value)
         is_number = isinstance(value, int | float) and not isinstance(value, bool)
-        if is_number and abs(value) > _LARGEST_NUMBER:
-            raise InputError(f"{self.name}: {value} is past the limit of {_LARGEST_NUMBER:,}.")
         if is_number and str in self.plain and not {int, float} & set(self.plain):
             raise InputError(f"{self.name}: expected text, got the number {value}. Quote it.")
+        if is_number and abs(value) > _LARGEST_NUMBER:
+            raise InputError(f"{self.name}: {value} is past the limit of {_LARGEST_NUMBER:,}.")
         return convert(value, self._plain_type, self.name)
 
     def from_text(self, text: str) -> Any:
@@ -169,6 +173,17 @@ class Action:
 @cache
 def action_of(function: Callable[..., Any]) -> Action:
     return Action(function)
+
+
+def _as_built_in(value: Any) -> Any:
+    """An enum's value, or one of NumPy's scalars or another subclass as the plain type."""
+    if isinstance(value, Enum):
+        return value.value
+    if getattr(value, "shape", None) == () and hasattr(value, "item"):
+        return value.item()
+    if isinstance(value, str):
+        return str.__str__(value)
+    return float(value) if isinstance(value, float) else value
 
 
 def _parameter(name: str, default: Any, hint: Any) -> Parameter:

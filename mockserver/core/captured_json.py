@@ -81,7 +81,7 @@ def _unwrap(payload: Payload, name: str) -> Iterator[Payload]:
 def _har_body(entry: Any) -> str | None:
     """A webhook that was sent, or a page that came back. A browser's other traffic is left."""
     sent = _member(entry, "request", "postData", "text")
-    if isinstance(sent, str) and '"eventtype"' in sent.lower() and "timeofcreation" in sent.lower():
+    if isinstance(sent, str) and _is_a_webhook(sent.lower().strip()):
         return sent
     if (
         _member(entry, "response", "status") != 200
@@ -97,6 +97,14 @@ def _har_body(entry: Any) -> str | None:
     if not text and "/rtpi/eventstream" in str(_member(entry, "request", "url")).lower():
         raise InputError("the page's content was not saved. Save the HAR file with content.")
     return None
+
+
+def _is_a_webhook(body: str) -> bool:
+    """One that was cut off has lost the keys that come last."""
+    is_cut_off = (
+        body.startswith("{") and '"eventdata"' in body and body.count("{") > body.count("}")
+    )
+    return is_cut_off or ('"eventtype"' in body and "timeofcreation" in body)
 
 
 def _member(value: Any, *keys: str) -> Any:

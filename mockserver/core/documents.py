@@ -16,6 +16,7 @@ T = TypeVar("T")
 
 _PLACE = re.compile(r"(.*?)(?: - at `(?:key` in `)?\$\.?(.*)`)?", re.DOTALL)
 _STEP = re.compile(r"\[(\d+)\]|([^.\[\]]+)")
+_HALF_A_CHARACTER = re.compile(r"(?i)(?<!\\)\\ud[89ab][0-9a-f]{2}(?!\\ud[c-f])")
 _UNKNOWN_KEY = re.compile(r"Object contains unknown field `(.*)`", re.DOTALL)
 
 
@@ -26,6 +27,9 @@ def decode_json(data: bytes | str, *, once_each: bool = False) -> Any:
     except RecursionError:
         raise _too_deep() from None
     except (msgspec.MsgspecError, UnicodeError) as error:
+        text = data if isinstance(data, str) else bytes(data).decode(errors="replace")
+        if half := _HALF_A_CHARACTER.search(text):
+            raise InputError(f"not valid JSON: {half[0]} is only half of a character.") from None
         raise InputError(f"not valid JSON: {error}.") from None
     check_plain(value)
     if once_each:

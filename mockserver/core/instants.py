@@ -24,7 +24,8 @@ _INSTANT = re.compile(
 
 
 def from_timedelta(span: timedelta) -> int:
-    return span // _MICROSECOND * 10
+    # Not `//`, because a subclass such as pendulum's has arithmetic of its own.
+    return timedelta.__floordiv__(span, _MICROSECOND) * 10
 
 
 def seconds_rounded_up(ticks: int) -> int:

@@ -1,6 +1,7 @@
 """Reads YAML 1.2 as people write it, and refuses what it would silently take for something else."""
 
 import re
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,12 +10,13 @@ from ruamel.yaml.constructor import SafeConstructor
 from ruamel.yaml.error import MarkedYAMLError
 
 from mockserver.core import limits
-from mockserver.core.errors import InputError, LimitError, MockError, quote
+from mockserver.core.errors import FidelityWarning, InputError, LimitError, MockError, quote
 
 _TAG = "tag:yaml.org,2002:"
 _TAB_AFTER_TEXT = re.compile(r"\S[^\n]*|^[ \t]+(?=#|$)", re.MULTILINE)
 # Phone numbers and codes, which would lose a zero, a plus or a letter as numbers.
 _NOT_AN_AMOUNT = re.compile(r"\+|-?0[0-9_xob]|[^.]*[eE]")
+_KEY_AND_VALUE = re.compile(r"[A-Za-z_]\w*:\S")
 
 
 class _TimesAsText(SafeConstructor):
@@ -113,6 +115,8 @@ def _check_meaning(
             _check_meaning(item, name, text, seen, holds_labels=holds_labels)
     elif isinstance(node, nodes.MappingNode):
         _check_keys(node, name, text)
+        if any(key.value == "do" for key, _ in node.value):
+            _warn_of_lost_text(node, name, text)
         is_card = any(str(v.value).lower().startswith("customcard") for _, v in _scalars(node))
         for key, value in node.value:
             has_labels = key.value == "fields" or (is_card and key.value == "event_data")
@@ -132,6 +136,8 @@ def _check_keys(mapping: Any, name: str, text: str) -> None:
             raise _refusal(name, key, f"not valid YAML: {found}")
         first_lines[key.value] = key.start_mark.line + 1
         has_colon = text[key.end_mark.index : key.end_mark.index + 80].lstrip().startswith(":")
+        if mapping.flow_style and not has_colon and _KEY_AND_VALUE.match(key.value):
+            raise _refusal(name, key, f"{quote(key.value)} needs a space after its colon")
         if mapping.flow_style and previous and previous.value and not has_colon:
             written = quote(text[previous.start_mark.index : key.end_mark.index])
             remedy = "Leave it out of a number, or put text in quotes"
@@ -139,6 +145,16 @@ def _check_keys(mapping: Any, name: str, text: str) -> None:
                 name, key, f"inside braces, the comma in {written} ends a value. {remedy}"
             )
         previous = value if isinstance(value, nodes.ScalarNode) else None
+
+
+def _warn_of_lost_text(step: Any, name: str, text: str) -> None:
+    """An argument with no value is invented, which would hide the slip."""
+    for key, value in _scalars(step):
+        rest_of_line = text[key.end_mark.index :].partition("\n")[0]
+        written = rest_of_line.partition(":")[2].strip()
+        if str(value.tag) == f"{_TAG}null" and re.match(r"Null|#\S", written):
+            problem = f"YAML reads {quote(written)} as no value. If it is text, quote it"
+            warnings.warn(str(_refusal(name, key, problem)), FidelityWarning, stacklevel=1)
 
 
 def _scalars(mapping: Any) -> list[tuple[Any, Any]]:

@@ -3,10 +3,10 @@
 import asyncio
 import sys
 import threading
+from _queue import Empty, SimpleQueue  # gevent can replace those in `queue` with green ones.
 from collections.abc import Callable, Coroutine
 from concurrent.futures import Future
 from contextlib import suppress
-from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from mockserver.core.errors import RefusedError

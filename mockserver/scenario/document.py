@@ -1,5 +1,7 @@
 """A scenario, checked and with its built-in base merged in."""
 
+import warnings
+from collections import Counter
 from collections.abc import Mapping
 from typing import Annotated, Any, TypedDict
 
@@ -11,7 +13,7 @@ from mockserver.core.dates import datetime
 from mockserver.core.documents import convert
 from mockserver.core.durations import Moment, parse_duration, parse_moment, require_supported
 from mockserver.core.encoding import to_builtins
-from mockserver.core.errors import InputError, MockError
+from mockserver.core.errors import FidelityWarning, InputError, MockError, quote
 from mockserver.core.instants import format_instant, from_datetime, parse_instant
 from mockserver.people_first.events import require_type
 from mockserver.people_first.reference import load_reference_data
@@ -163,6 +165,10 @@ def _check(scenario: Scenario, plain: Mapping[str, Any]) -> None:
             _check_step(step)
         except MockError as error:
             raise InputError(f"step {number}: {error}") from None
+    aliases = Counter(step["as"] for step in scenario.steps if "as" in step)
+    for alias in (alias for alias, count in aliases.items() if count > 1):
+        text = f"two steps are named {quote(alias)}. The name means whichever ran last."
+        warnings.warn(text, FidelityWarning, stacklevel=1)
 
 
 def _check_step(step: Mapping[str, Any]) -> None:

@@ -5,6 +5,7 @@ import errno
 import socket
 import ssl
 import threading
+from asyncio.tasks import sleep
 from typing import Any
 
 import uvicorn
@@ -31,6 +32,11 @@ class _Uvicorn(uvicorn.Server):
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
         self.settled.set()
+
+    async def main_loop(self) -> None:
+        """uvicorn's own would spin for ever while a test has patched `asyncio.sleep`."""
+        while not self.should_exit:
+            await sleep(0.1)
 
 
 class Listener:

@@ -1,5 +1,7 @@
 """uvicorn's HTTP parser, mended where real clients meet its edges."""
 
+import re
+
 import httptools
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
@@ -13,6 +15,8 @@ from mockserver.web.responses import HttpError, status_phrase
 _LONGEST_URL = 3 * limits.URL_BYTES
 _LARGEST_HEAD = _LONGEST_URL + 3 * limits.HEADER_BYTES
 _LINGER_SECONDS = 5
+_SPACE_IN_URL = re.compile(rb"[A-Z]{3,7} /[^ \r\n]* (?!HTTP/)[^\r\n]* HTTP/1")
+_ENCODE_IT = "Percent-encode each space, and each character that is not ASCII: a space is %20."
 
 
 class HttpProtocol(HttpToolsProtocol):
@@ -41,8 +45,11 @@ class HttpProtocol(HttpToolsProtocol):
             replay = self._replay
             self._replay = b""
             return replay and replay + data[stop.args[0] :]
-        except httptools.HttpParserError:
-            if not self._is_refused:
+        except httptools.HttpParserError as error:
+            is_bad_url = isinstance(error, httptools.HttpParserInvalidURLError)
+            if is_bad_url or _SPACE_IN_URL.match(data):
+                self._refuse(HttpError(400, f"The URL is not valid. {_ENCODE_IT}", _ENCODE_IT))
+            elif not self._is_refused:
                 self.send_400_response("Invalid HTTP request. This server speaks HTTP/1.1.")
         return b""
 

@@ -1,5 +1,6 @@
 """Runs the integration under test, as a command or a callable, within a time limit."""
 
+import os
 import subprocess
 import threading
 import traceback
@@ -10,6 +11,7 @@ from typing import IO, Any, NamedTuple, TypeAlias
 import msgspec
 
 from mockserver.checks.running.processes import find_program, started
+from mockserver.sandbox.masking import mask_line
 
 # A callable is given the variables, and returns or yields what a command would print.
 Integration: TypeAlias = Sequence[str] | Callable[[dict[str, str]], Iterable[Any] | None]
@@ -34,11 +36,18 @@ def require_runnable(integration: Integration) -> None:
 
 def run_once(integration: Integration, variables: Mapping[str, str], seconds: float) -> Run:
     if callable(integration):
-        return _call(integration, variables, seconds)
+        run = _call(integration, variables, seconds)
+    else:
+        run = _run_command(integration, variables, seconds)
+    # These lines go into reports, which CI keeps.
+    return run._replace(errors=[mask_line(line, os.environ) for line in run.errors])
+
+
+def _run_command(command: Sequence[str], variables: Mapping[str, str], seconds: float) -> Run:
     lines: deque[str] = deque(maxlen=_MOST_LINES)
     errors: deque[str] = deque(maxlen=_ERROR_LINES)
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with started(integration, variables, in_own_group=True, **pipes) as child:
+    with started(command, variables, in_own_group=True, **pipes) as child:
         readers = [_thread(_collect, child.stdout, lines), _thread(_collect, child.stderr, errors)]
         waiter = _thread(child.wait)  # Popen.wait with a limit would poll, and add up to 50 ms.
         waiter.join(seconds)

@@ -16,7 +16,14 @@ if TYPE_CHECKING:
 
 # It waits for the end of its input, which comes when we end, even by `kill -9`. The group that it
 # leads holds the command, unless that has left for a group of its own.
-_WATCHDOG = 'read pid; read _; kill -s KILL -- "-$pid" "$pid" 0'
+_WATCHDOG = """
+end() {
+    kill -s STOP "$1"
+    for child in $(pgrep -P "$1"); do end "$child"; done
+    kill -s KILL "$1"
+}
+read pid; read _; end "$pid"; kill -s KILL -- "-$pid" 0
+"""
 _GRACE_SECONDS = 5
 
 

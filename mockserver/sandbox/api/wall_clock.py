@@ -1,9 +1,12 @@
 """Makes the process's own clock show a sandbox's time."""
 
+import sys
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from mockserver.core.errors import FidelityWarning
 from mockserver.core.instants import SECOND
 from mockserver.sandbox.api.sandbox import Sandbox, live_of
 from mockserver.sandbox.transaction import refresh
@@ -22,6 +25,7 @@ def wall_clock_following(sandbox: Sandbox) -> Iterator[None]:
         ) from None
     live = live_of(sandbox)
     stopped = threading.Event()
+    was_frozen = threading.Event()
 
     def timestamp() -> float:
         # A number, because a datetime would make time-machine change the process's time zone too.
@@ -33,8 +37,13 @@ def wall_clock_following(sandbox: Sandbox) -> Iterator[None]:
             if live.state.pace.speed:
                 refresh(live)
 
+    def follow() -> None:
+        traveller.move_to(timestamp())
+        if getattr(sys.modules.get("freezegun.api"), "freeze_factories", None):
+            was_frozen.set()
+
     with time_machine.travel(timestamp(), tick=False) as traveller:
-        live.on_commit = lambda: traveller.move_to(timestamp())
+        live.on_commit = follow
         ticker = threading.Thread(target=keep_running, name="wall clock", daemon=True)
         ticker.start()
         try:
@@ -43,3 +52,6 @@ def wall_clock_following(sandbox: Sandbox) -> Iterator[None]:
             stopped.set()
             ticker.join()
             live.on_commit = None
+    if was_frozen.is_set():
+        text = "mock_wall_clock had no effect while freezegun held the clock. Use one or the other."
+        warnings.warn(text, FidelityWarning, stacklevel=1)

@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+from asyncio.tasks import sleep
 from collections import defaultdict
 from collections.abc import AsyncIterator, Coroutine
 from concurrent.futures import wait
@@ -95,7 +96,7 @@ class _Round:
         """A running clock otherwise moves only when somebody looks at it."""
         try:
             while self._state.pace.speed and self._state.outbox.subscriptions.rows:
-                await asyncio.sleep(_TICK_SECONDS)
+                await sleep(_TICK_SECONDS)
                 await self._workers.run(lambda: refresh(self._live))
         finally:
             self._is_ticking = False
@@ -132,7 +133,7 @@ class _Round:
     async def _record(self, delivery: Delivery, attempt: Attempt) -> None:
         """Holds the outcome until it can be saved, so that a full disk sends nothing twice."""
         while not await self._try_to_record(delivery, attempt):
-            await asyncio.sleep(_TICK_SECONDS)
+            await sleep(_TICK_SECONDS)
         self._under_way.discard(delivery.id)
         if not is_success(attempt.status, self._state.settings):
             cause = attempt.error or f"status {attempt.status}"
@@ -156,7 +157,7 @@ class _Round:
     async def _holding_the_lock(self) -> AsyncIterator[None]:
         """Never blocks the loop, which other sandboxes share."""
         while not self._live.lock.acquire(blocking=False):
-            await asyncio.sleep(_BUSY_SECONDS)
+            await sleep(_BUSY_SECONDS)
         try:
             yield
         finally:

@@ -1,8 +1,11 @@
 """Makes one POST, over HTTP or into an app. Whatever goes wrong is a result, and not an error."""
 
 import asyncio
+from asyncio.tasks import sleep
 from collections.abc import Mapping
+from functools import cache
 from http import HTTPStatus
+from importlib.util import find_spec, module_from_spec
 from ssl import SSLCertVerificationError, SSLContext
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -55,7 +58,7 @@ class Transport:
         if self._session:
             await self._session.close()
         if self._has_used_tls:  # aiohttp gives no way to wait for those connections to close.
-            await asyncio.sleep(_TLS_CLOSING_SECONDS)
+            await sleep(_TLS_CLOSING_SECONDS)
 
     async def _post_over_http(self, url: str, body: bytes, headers: Mapping[str, str]) -> int:
         assert self._session is not None
@@ -87,10 +90,22 @@ def _open_session(trust: SSLContext | None, reuses_connections: bool) -> "aiohtt
         {"keepalive_timeout": 2} if reuses_connections else {"force_close": True}
     )
     connector = aiohttp.TCPConnector(limit=0, ssl=trust or True, **reuse)
-    return aiohttp.ClientSession(
+    return _session_class()(
         connector=connector,
         cookie_jar=aiohttp.DummyCookieJar(),
         timeout=aiohttp.ClientTimeout(),
         trust_env=False,
         auto_decompress=False,
     )
+
+
+@cache
+def _session_class() -> "type[aiohttp.ClientSession]":
+    """From a copy of its module, because aioresponses and VCR patch the class that users see."""
+    spec = find_spec("aiohttp.client")
+    assert spec is not None
+    assert spec.loader is not None
+    module = module_from_spec(spec)
+    spec.loader.exec_module(module)
+    session_class: type[aiohttp.ClientSession] = module.ClientSession
+    return session_class
