@@ -81,6 +81,13 @@ def test_full_timers_take_about_25_days_besides_and_most_in_summer(tables):
     assert by_month.most_common(1)[0][0] in ("07", "08")
 
 
+def test_no_holiday_is_charged_for_a_bank_holiday(tables):
+    for row in absences(tables, "HOLIDAY"):
+        assert not any(
+            row["startDate"] <= day <= row["endDate"] for day in ("2026-08-31", "2026-05-04")
+        )
+
+
 def test_absences_lose_time_and_some_are_long(tables):
     idle = [row for row in tables["absences"] if not row["totalLostTimeInMinutes"]]
 

@@ -89,12 +89,13 @@ def test_now_stands_the_clock_at_the_present(mock_server):
             assert sandbox.clock.speed == 0
 
 
-def test_gevent_is_named_at_once(pytester, run):
-    pytester.makeconftest("import gevent.monkey; gevent.monkey.patch_all()")
+@pytest.mark.parametrize("options", ["", "thread=False"])
+def test_gevent_is_named_at_once(pytester, run, options):
+    pytester.makeconftest(f"import gevent.monkey; gevent.monkey.patch_all({options})")
     pytester.makepyfile("def test_it(mock_sandbox): pass\ndef test_other(): pass")
     result = run()
     result.assert_outcomes(errors=1, passed=1)
-    result.stdout.fnmatch_lines(["*gevent has patched threading*mockserver run*"])
+    result.stdout.fnmatch_lines(["*gevent has patched*mockserver run*"])
 
 
 def test_suite_keeps_its_own_module_called_mockserver(pytester):
@@ -145,18 +146,6 @@ def test_proxy_is_bypassed_and_the_users_own_exceptions_kept(pytester, run, monk
     run().assert_outcomes(passed=1)
     arguments = ("run", "--scenario", "empty", sys.executable, "-c", fetch)
     assert python("-m", "mockserver", *arguments, env=os.environ).returncode == 0
-
-
-def test_gevent_works_if_it_leaves_threads_alone(pytester, run):
-    pytester.makeconftest("import gevent.monkey; gevent.monkey.patch_all(thread=False)")
-    pytester.makepyfile(
-        "from urllib.request import urlopen\n"
-        "def test_it(mock_sandbox, webhook_inbox):\n"
-        "    urlopen(mock_sandbox.url + '/_mock/sandboxes', timeout=20).close()\n"
-        "    mock_sandbox.people_first.hire()\n"
-        "    assert webhook_inbox.received('PersonCreated')"
-    )
-    run().assert_outcomes(passed=1)
 
 
 def test_suites_patches_do_not_reach_the_mock(mock_sandbox, stream, receiver):

@@ -223,4 +223,4 @@ def test_error_names_the_true_cause(load, text, told):
 )
 def test_broken_capture_is_refused_with_its_cause(document, told):
     result = cli("validate", "-", stdin=json.dumps(document))
-    assert (result.returncode, told in result.stderr) == (2, True)
+    assert (result.returncode, told in result.stdout) == (2, True)

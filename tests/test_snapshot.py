@@ -156,6 +156,33 @@ def test_what_no_event_could_settle_is_left_out(company, holds, zoe):
     guessed = [{"personId": zoe.id, "Level": level} for level in (1, 3)]
     with pytest.warns(FidelityWarning, match="no event could settle"):
         holds("custom_cards", guessed)
+    for levels in ((), (1, 2), (3, 7), (1, 2, 3)):
+        with pytest.raises(AssertionError):
+            holds("custom_cards", [{"personId": zoe.id, "Level": level} for level in levels])
+
+
+def test_doubt_about_one_account_excuses_no_other(company, holds, story, zoe):
+    accounts = [company.add_bank_account(zoe, account_number=digit * 8) for digit in "123"]
+    company.change_bank_account(zoe, accounts[2], account_number="4" * 8)
+
+    def held(digits):
+        return [{"personId": zoe.id, "accountNumber": digit * 8} for digit in digits]
+
+    with pytest.warns(FidelityWarning, match="no event could settle"):
+        holds("bank_accounts", held("134"))
+    for digits in ("", "123", "324", "194", "1234"):
+        assert "difference" in story("bank_accounts", held(digits))
+
+
+def test_rows_without_columns_are_refused(holds, zoe):
+    with pytest.raises(InputError, match="no columns"):
+        holds("people", [{}])
+
+
+def test_label_like_a_column_is_matched_by_its_exact_spelling(company, holds, story, zoe):
+    company.add_custom_card(zoe, "Expenses", fields={"Card name": "Visa"})
+    holds("custom_cards", [{"cardName": "Expenses", "Card name": "Visa"}])
+    assert 'not "Visa"' in story("custom_cards", [{"Card name": "Expenses"}])
 
 
 def test_rows_are_compared_over_http(control, risen):

@@ -224,4 +224,6 @@ def test_format_1_file_opens_whole_and_carries_on(state):
         ids = [event.id for event in sandbox.people_first.events()]
         assert len(set(ids)) == len(ids) > len(events) + 100
         assert sandbox.people_first.events("PersonNameChanged")[-1].data["lastName"] == "Later"
+        sandbox.clock.advance("365d")
+        assert len(sandbox.people_first.snapshot()["absences"]) > 10
         assert sandbox.errors == []

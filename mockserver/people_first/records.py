@@ -229,7 +229,7 @@ class TimePair(Row, frozen=True):
 
 
 class Untold(Row, frozen=True):
-    """Marks what the stream cannot tell: a table and a person, or "terms" and an occupancy."""
+    """Marks what the stream cannot tell: a person's accounts or card, or an occupancy's terms."""
 
     id: str
 

@@ -86,10 +86,14 @@ class _Tracer:
         company = self._state.company
         if not company.untold:
             return False
-        person = self._person(difference.right or difference.held or {})
-        if person and f"{self._table} {person.id}" in company.untold.rows:
-            return True
         right = difference.right or {}
+        owner = f"{self._table} {right.get('personId')}"
+        if self._table == "bank_accounts":
+            is_in_doubt = owner in company.untold.rows and not right["isPrimary"]
+            return is_in_doubt and self._is_a_fair_guess(difference, "isPrimary")
+        if self._table == "custom_cards":
+            is_in_doubt = f"{owner} {right.get('cardName')}" in company.untold.rows
+            return is_in_doubt and self._is_a_fair_guess(difference, "cardId")
         is_paid = self._table in ("salaries", "working_patterns", "current_terms")
         if not is_paid or f"terms {right.get('occupancyId')}" not in company.untold.rows:
             return False
@@ -98,6 +102,21 @@ class _Tracer:
         if self._table == "current_terms" and is_about_hours:
             return False
         return not any(name in told.values for told in self._history(difference))
+
+    def _is_a_fair_guess(self, difference: Difference, alike_in: str) -> bool:
+        """They hold what one of the records once was, and the latest change is not what is lost."""
+        right, held, _, _ = difference
+        if not right or not held:
+            return False
+        meaning = self._comparison.meaning
+        names = [n for n in self._comparison.columns if n not in ("personId", *_REFERENCES)]
+        told = [t for t in self._history(difference) if t.values.get(alike_in) == right[alike_in]]
+
+        def says(event: _Told, row: TableRow) -> bool:
+            return all(meaning(n, event.values.get(n)) == meaning(n, row.get(n)) for n in names)
+
+        is_latest_lost = told and says(told[-1], right) and "Deleted" not in told[-1].event.type
+        return not is_latest_lost and any(says(event, held) for event in told)
 
     def headline(self, difference: Difference) -> str:
         right, held, columns, days = difference
@@ -138,7 +157,7 @@ class _Tracer:
             if source.event.created < chosen[0].event.created and (
                 source.event.received > chosen[0].event.received
             ):
-                yield "That older event arrived later. Apply events in order of timeOfCreation."
+                yield "That older event arrived later. Do you apply them by timeOfCreation?"
 
     def _last_to_set(self, history: list[_Told], name: str, row: TableRow) -> _Told | None:
         meaning = self._comparison.meaning
@@ -175,6 +194,8 @@ class _Tracer:
         for name in (*_IDS, "personId", *_REFERENCES):
             if row.get(name):
                 words.append(str(self._comparison.meaning(name, row[name])))
+        if person and self._table == "custom_cards":
+            words += [held.id for held in self._state.company.occupancies_of[person.id]]
         return [to_json(word) for word in words]
 
     def _said(self, event: Event, row: TableRow, day: date) -> TableRow:

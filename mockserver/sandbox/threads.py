@@ -3,10 +3,10 @@
 import asyncio
 import sys
 import threading
-from _queue import Empty, SimpleQueue  # gevent can replace those in `queue` with green ones.
 from collections.abc import Callable, Coroutine
 from concurrent.futures import Future
 from contextlib import suppress
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from mockserver.core.errors import RefusedError
@@ -22,14 +22,14 @@ def require_real_threads() -> None:
     """An event loop on a green thread would never let the test's own thread run again."""
     gevent = sys.modules.get("gevent.monkey")
     eventlet = sys.modules.get("eventlet.patcher")
-    if gevent and gevent.is_module_patched("threading"):
-        library = "gevent"
+    if gevent and (patched := list(filter(gevent.is_module_patched, ("threading", "queue")))):
+        cause = f"gevent has patched {patched[0]}"
     elif eventlet and eventlet.is_monkey_patched("thread"):
-        library = "eventlet"
+        cause = "eventlet has patched threading"
     else:
         return
     raise RefusedError(
-        f"{library} has patched threading in this process, and the mock needs real threads. Run "
+        f"{cause} in this process, and the mock needs real threads. Run "
         "the mock in a process of its own, as `mockserver run -- pytest` does."
     )
 

@@ -1,6 +1,7 @@
 """Sequences of actions, each tried on a scratch company and kept only if it is accepted."""
 
 from contextlib import suppress
+from functools import cache
 from operator import or_
 from typing import Any
 
@@ -33,6 +34,18 @@ _ARGUMENTS: dict[str, st.SearchStrategy[Any]] = {
     "end_time": st.integers(1, 8).map(lambda hours: f"-{hours}h"),
     "break_minutes": st.integers(0, 60),
 }
+# What changes pay, or can follow only something else, is tried more often.
+_WEIGHTS = {
+    "change_salary": 6,
+    "change_hours": 2,
+    "change_job": 2,
+    "make_leaver": 2,
+    "reinstate_leaver": 3,
+    "rehire": 2,
+    "book_absence": 2,
+    "record_time_pair": 2,
+    "clock_out": 3,
+}
 _LAGS = st.sampled_from([{}, {"lag": "2m"}, {"lag": "20s"}])
 
 
@@ -50,33 +63,38 @@ def histories(draw: st.DrawFn, max_steps: int = 25) -> ScenarioOptions:
             steps.append({"at": at, "do": name, **arguments})
 
     attempt("hire", {"start_date": "-90d"})
-    # A list left to itself is short. About half the moves are refused, so twice as many are drawn.
-    fewest = draw(st.integers(0, 2 * (max_steps - 1)))
-    moves = st.lists(_moves(), min_size=fewest, max_size=2 * (max_steps - 1))
-    for name, arguments, who, pause in draw(moves):
-        if len(steps) >= max_steps:
-            break
+    # `st.lists` would be short, and with a least size it would not shrink.
+    while len(steps) < max_steps and draw(st.integers(0, 3 * max_steps)):
+        # A move shrinks to none, which is then easily dropped.
+        if (move := draw(_moves())) is None:
+            continue
+        name, arguments, who, pause = move
         sandbox.clock.advance(pause)
         everyone = state.company.roll["everyone"]
         if name == "hire":
             attempt(name, arguments)
-        elif everyone:
-            attempt(name, {"person": everyone[who % len(everyone)].personal_reference, **arguments})
-        else:
+        elif not everyone:
             attempt("hire", {"start_date": "-90d"})
+        elif name != "change_job":
+            attempt(name, {"person": everyone[who % len(everyone)].personal_reference, **arguments})
+        elif held := state.company.occupancies_of[everyone[who % len(everyone)].id]:
+            attempt(name, {"job": held[0].job_reference, **arguments})
     # By then every event has been received.
     sandbox.clock.advance("2m")
     return ScenarioOptions(seed=sandbox.seed, now=format_instant(state.clock.now), steps=steps)
 
 
-def _moves() -> st.SearchStrategy[tuple[str, dict[str, Any], int, str]]:
-    moves = []
+@cache
+def _moves() -> st.SearchStrategy[tuple[str, dict[str, Any], int, str] | None]:
+    moves: dict[str, st.SearchStrategy[Any]] = {"none": st.none()}
     for name, action in all_actions().items():
         takes = action.parameters
-        if action.acts_on is Company and name != "emit" and (name == "hire" or "person" in takes):
+        is_about_people = "person" in takes or name in ("hire", "change_job")
+        if action.acts_on is Company and name != "emit" and is_about_people:
             drawn = {key: strategy for key, strategy in _ARGUMENTS.items() if key in takes}
             required = {key: drawn.pop(key) for key in list(drawn) if takes[key].required}
             own = st.fixed_dictionaries(required, optional=drawn)
             arguments = st.builds(or_, own, _LAGS)
-            moves.append(st.tuples(st.just(name), arguments, st.integers(0, 4), _PAUSES))
-    return st.one_of(moves)
+            moves[name] = st.tuples(st.just(name), arguments, st.integers(0, 4), _PAUSES)
+    names = [name for name in moves for _ in range(_WEIGHTS.get(name, 1))]
+    return st.sampled_from(names).flatmap(moves.__getitem__)

@@ -18,9 +18,9 @@ if TYPE_CHECKING:
 # leads holds the command, unless that has left for a group of its own.
 _WATCHDOG = """
 end() {
-    kill -s STOP "$1"
-    for child in $(pgrep -P "$1"); do end "$child"; done
+    children=$(pgrep -P "$1")
     kill -s KILL "$1"
+    for child in $children; do end "$child"; done
 }
 read pid; read _; end "$pid"; kill -s KILL -- "-$pid" 0
 """

@@ -63,7 +63,7 @@ def change_custom_card(
     # With no id, a change does not say which of two records on one card it is to.
     cards = [(card.card_name, card.entity_id) for card in company.custom_cards_of[after.person_id]]
     if cards.count((after.card_name, after.entity_id)) > 1:
-        company.untold.put(Untold(f"custom_cards {after.person_id}"))
+        company.untold.put(Untold(f"custom_cards {after.person_id} {after.card_name}"))
     _raise(company, "Changed", after)
     return company.custom_cards.put(after)
 

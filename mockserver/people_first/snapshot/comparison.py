@@ -39,6 +39,8 @@ class Comparison:
     def __init__(self, table: str, truth: list[TableRow], held: Held) -> None:
         self.table = table
         self._truth = truth
+        if held.rows and not held.columns:
+            raise InputError(f"{table}: the rows have no columns, so there is nothing to compare.")
         known = columns_of(table)
         names = _true_names(table, held.columns, [*known, *(n for row in truth for n in row)])
         self.columns = list(names.values())
@@ -200,10 +202,12 @@ def _in_force(spans: list[_Span], day: date) -> list[TableRow]:
 
 def _true_names(table: str, given: list[str], known: list[str]) -> dict[str, str]:
     by_plain_name = {plain_name(name): name for name in reversed(known)}
+    spellings = set(known)
     names: dict[str, str] = {}
     for own in given:
         plain = plain_name(own)
-        true = by_plain_name.get(plain) or by_plain_name.get(_ALIASES.get(plain, ""))
+        exact = own if own in spellings else None
+        true = exact or by_plain_name.get(plain) or by_plain_name.get(_ALIASES.get(plain, ""))
         if true is None:
             problem = unknown("column", own, dict.fromkeys(known))
             raise InputError(f"{table}: {problem} Rename it with AS, or leave it out.")

@@ -3,11 +3,12 @@
 The column's type decides. As text, "001122" is not 1122, because that is a lost sort code.
 """
 
+import ast
 import json
 import math
 from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 from enum import Enum
 from typing import Any, TypeAlias
 from unicodedata import normalize
@@ -25,6 +26,7 @@ _TRUTHS |= {"0": False, "false": False, "f": False, "no": False, "n": False}
 # Past this, a count since 1970 is of milliseconds.
 _MOST_SECONDS = 10**11
 _PLACES = 6
+_UNREADABLE = (ValueError, TypeError, LookupError, ArithmeticError, SyntaxError, RecursionError)
 
 
 def meaning_for(name: str, column: Schema) -> Meaning:
@@ -59,7 +61,7 @@ def _or_as_it_is(read: Meaning) -> Meaning:
         value = value.value if isinstance(value, Enum) else value
         if _is_null(value) or (read is not _text and isinstance(value, str) and value == "NULL"):
             return None
-        with suppress(ValueError, TypeError, LookupError, OverflowError, InvalidOperation):
+        with suppress(*_UNREADABLE):
             return read(value)
         return ("unreadable", str(value))
 
@@ -128,7 +130,10 @@ def _day(value: Any) -> date:
 
 
 def _document(value: Any) -> Hashable:
-    value = json.loads(value) if isinstance(value, str | bytes) else value
+    if isinstance(value, str | bytes):
+        # pandas and the csv module write a list as Python would.
+        is_python = _text(value).startswith(("[{'", "{'"))
+        value = ast.literal_eval(_text(value)) if is_python else json.loads(value)
     return _frozen(value)
 
 

@@ -5,6 +5,7 @@ from asyncio.tasks import sleep
 from collections.abc import Mapping
 from functools import cache
 from http import HTTPStatus
+from importlib import import_module
 from importlib.util import find_spec, module_from_spec
 from ssl import SSLCertVerificationError, SSLContext
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -43,9 +44,9 @@ class Transport:
         app: AppReceiver | None = None,
     ) -> PostResult:
         headers = {"User-Agent": "peoplefirst-mockserver", **headers}
-        if app is None and self._session is None:
-            self._session = _open_session(self._trust, self._reuses_connections)
         try:
+            if app is None and self._session is None:
+                self._session = _open_session(self._trust, self._reuses_connections)
             async with asyncio.timeout(timeout):
                 send = app.post if app else self._post_over_http
                 return PostResult(await send(url, body, headers))
@@ -83,29 +84,30 @@ def _describe(error: Exception) -> str:
 
 
 def _open_session(trust: SSLContext | None, reuses_connections: bool) -> "aiohttp.ClientSession":
-    import aiohttp  # Slow to import, so only a server that posts to a URL pays for it.
-
+    client = _client_module()
     # Receivers often close idle connections after 5 s; reusing one as it closes would fail a POST.
     reuse: dict[str, Any] = (
         {"keepalive_timeout": 2} if reuses_connections else {"force_close": True}
     )
-    connector = aiohttp.TCPConnector(limit=0, ssl=trust or True, **reuse)
-    return _session_class()(
-        connector=connector,
-        cookie_jar=aiohttp.DummyCookieJar(),
-        timeout=aiohttp.ClientTimeout(),
+    session: aiohttp.ClientSession = client.ClientSession(
+        connector=client.TCPConnector(limit=0, ssl=trust or True, **reuse),
+        cookie_jar=import_module("aiohttp").DummyCookieJar(),
+        timeout=client.ClientTimeout(),
         trust_env=False,
         auto_decompress=False,
     )
+    return session
 
 
 @cache
-def _session_class() -> "type[aiohttp.ClientSession]":
-    """From a copy of its module, because aioresponses and VCR patch the class that users see."""
+def _client_module() -> Any:
+    """A copy of our own, because aioresponses and VCR patch the one that users see.
+
+    It is slow to import, so only a server that posts to a URL pays for it.
+    """
     spec = find_spec("aiohttp.client")
     assert spec is not None
     assert spec.loader is not None
     module = module_from_spec(spec)
     spec.loader.exec_module(module)
-    session_class: type[aiohttp.ClientSession] = module.ClientSession
-    return session_class
+    return module

@@ -10,7 +10,7 @@ from mockserver.people_first.actions import absences
 from mockserver.people_first.company import Company
 from mockserver.people_first.records import Absence
 from mockserver.sandbox.state import SandboxState
-from mockserver.scenario.simulation import rota
+from mockserver.scenario.simulation import holidays, rota
 from mockserver.scenario.simulation.scenes import Scene, office_time
 
 # A review's percentile decides its outcome. Each of these is the last that gives that one.
@@ -29,8 +29,10 @@ def type_or_like(company: Company, code: str, category: str) -> str:
     return category if any(kind.category == category for kind in kinds) else "Other"
 
 
-def request(scene: Scene, kind: str, percentile: int | None = None, **extent: Any) -> Absence:
-    booked: Absence = scene.do(absences.book_absence, absence_type=kind, **extent)
+def request(
+    scene: Scene, absence_type: str, percentile: int | None = None, **extent: Any
+) -> Absence:
+    booked: Absence = scene.do(absences.book_absence, absence_type=absence_type, **extent)
     at = office_time(scene.state, scene.dice, scene.dice.below(2))
     if percentile is None:
         percentile = scene.dice.below(100)
@@ -83,6 +85,8 @@ def _new_dates(company: Company, absence: Absence) -> dict[str, Any]:
     job = company.occupancies[absence.occupancy_id]
     following = rota.working_days(company, job, absence.end_date + timedelta(1), 7)
     if not following or absences.absence_on(company, absence.person_id, following[0]):
+        return {}
+    if holidays.has_holiday_between(absence.end_date, following[0]):
         return {}
     is_one_day = absence.start_date == absence.end_date
     return {"start_date": following[0] if is_one_day else None, "end_date": following[0]}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
+from itertools import pairwise
 
 from mockserver.core.dates import date
 from mockserver.core.dice import Dice
@@ -15,6 +16,7 @@ from mockserver.scenario.simulation.scenes import Scene, is_free, office_time
 # Each person looks ahead once in this many days, at as many days from a week away.
 _CYCLE = 28
 _NOTICE = 7
+_PUT_OFF_DAYS = 21
 _HALF_DAY = 0
 _SUMMER_WEEKS = (25, 26, 27, 28, 29, 29, 30, 30, 30, 31, 31, 31, 32, 32, 33, 34)
 _ODD_DAYS = (1, 1, 1, 1, _HALF_DAY, _HALF_DAY, _HALF_DAY)
@@ -43,13 +45,28 @@ def book(state: SandboxState, person_id: str, ordinal: int, length: int) -> None
     if not days:
         return
     if length > 1:
-        absence_reviews.request(scene, "Leave", start_date=days[0], end_date=days[-1])
+        percentile = dice.below(100)
+        for run in _between_bank_holidays(days):
+            absence_reviews.request(scene, "Leave", percentile, start_date=run[0], end_date=run[-1])
+        if percentile <= absence_reviews.REJECT:
+            at = office_time(state, dice, 3)
+            state.clock.schedule(at, "book_leave", person_id, ordinal + _PUT_OFF_DAYS, length)
         return
     minutes = terms.pattern_on(company, job, first).minutes
     days_a_week = 7 * sum(map(bool, minutes)) // len(minutes)
     if dice.below(_FULL_WEEK) < days_a_week:
         part = absence_reviews.part_of_day(dice, in_minutes=False) if length == _HALF_DAY else {}
         absence_reviews.request(scene, "Leave", start_date=dice.pick(days), **part)
+
+
+def _between_bank_holidays(days: list[date]) -> list[list[date]]:
+    """An absence's totals follow the pattern, so one across a bank holiday would be charged it."""
+    runs = [[days[0]]]
+    for before, day in pairwise(days):
+        if holidays.has_holiday_between(before, day):
+            runs.append([])
+        runs[-1].append(day)
+    return runs
 
 
 def _plan_bookings(state: SandboxState, member: Staff, first: int, stop: int) -> None:

@@ -48,11 +48,14 @@ def raise_if_missing(state: SandboxState, event_type: str, history_ends: int) ->
         return
     free = [member for member in state.staff if is_free(company, member, company.today)]
     dice = Dice(company.seed, "tour", event_type)
-    if free and event_type not in RAISED_BY_HIRE and not RECIPES[event_type].needs_own_person:
+    suits_anybody = event_type not in RAISED_BY_HIRE and not RECIPES[event_type].needs_own_person
+    # Left to itself, `emit` could pick somebody with a part in the hard cases, and spoil it.
+    for _ in range(_TRIES if free and suits_anybody else 0):
         scene = Scene(state, company.person(dice.pick(free).id), dice)
         if company.employment(scene.person).end_date is None:
             with suppress(RefusedError), company.all_or_nothing():
                 _raise_for(scene, event_type)
+                break
     if not company.drafts:
         emit(company, event_type)
     if history_ends - state.clock.now < state.max_lag:

@@ -34,7 +34,7 @@ class _Part(NamedTuple):
 def roles_in(scenario: Scenario) -> int:
     if not scenario.hard_cases or not scenario.is_simulated:
         return 0
-    return min(len(_PARTS), scenario.people // 2)
+    return min(len(_PARTS), scenario.people // 5)
 
 
 def found(state: SandboxState, role: int, length_of_history: int) -> None:

@@ -25,6 +25,10 @@ def is_holiday(day: date) -> bool:
     return day in _holidays(day.year)
 
 
+def has_holiday_between(before: date, after: date) -> bool:
+    return any(is_holiday(before + timedelta(n)) for n in range(1, (after - before).days))
+
+
 def is_office_day(day: date) -> bool:
     return day.weekday() < SATURDAY and not is_holiday(day)
 

@@ -8,12 +8,11 @@ from mockserver.core.instants import HOUR, local_instant
 from mockserver.sandbox.rows import Staff
 from mockserver.sandbox.state import SandboxState
 from mockserver.scenario.simulation import holidays, sickness
-from mockserver.scenario.simulation.scenes import Scene, Story, is_free, times_today
+from mockserver.scenario.simulation.scenes import Scene, Story, evenly_spread, is_free, times_today
 from mockserver.scenario.simulation.stories import careers, pay, personal, time_off
 
 _OFFICE_DAYS_A_YEAR = 253
 _MOST_CANDIDATES = 60
-_GOLDEN_RATIO = 0.6180339887498949
 # State files hold these names.
 _STORIES: dict[str, Story] = (
     careers.STORIES | pay.STORIES | personal.STORIES | time_off.STORIES | sickness.STORIES
@@ -28,9 +27,8 @@ def plan(state: SandboxState, day: date, staff: Sequence[Staff]) -> None:
     dice = Dice(company.seed, "happenings", day.toordinal())
     opens = local_instant(day, 9 * 60, company.policy.zone)
     for _ in range(times_today(dice, len(_DECK), len(staff), _OFFICE_DAYS_A_YEAR)):
-        # Steps of this size spread evenly, so that even a small firm's year has each rare story.
-        place = (state.store.next("stories") + company.seed % 10**6) * _GOLDEN_RATIO % 1
-        kind = _DECK[int(place * len(_DECK))]
+        # So that even a small firm's year has each rare story.
+        kind = _DECK[evenly_spread(company, "stories", len(_DECK))]
         at = opens + dice.below(8 * HOUR)
         first = dice.below(len(staff))
         candidates = [staff[(first + n) % len(staff)].id for n in range(_MOST_CANDIDATES)]

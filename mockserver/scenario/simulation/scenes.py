@@ -24,6 +24,7 @@ from mockserver.sandbox.state import SandboxState
 from mockserver.scenario.simulation import holidays
 
 _OFFICE_OPENS = 9 * 60
+_GOLDEN_RATIO = 0.6180339887498949
 _TIME_TO_NOTICE_A_SLIP = 45 * SECOND
 # State files hold these actions' names, and those of their arguments.
 _FOLLOW_UPS: dict[str, Callable[..., Any]] = {
@@ -115,3 +116,9 @@ def times_today(dice: Dice, rate: int, people: int, days_a_year: int) -> int:
     """For a yearly rate among a hundred people. What is left over is settled by chance."""
     count, rest = divmod(people * rate, 100 * days_a_year)
     return count + (dice.below(100 * days_a_year) < rest)
+
+
+def evenly_spread(company: Company, counter: str, bound: int) -> int:
+    """The next of a series below `bound`, any stretch of which covers that range evenly."""
+    step = company.store.next(counter) + company.seed % 10**6
+    return int(step * _GOLDEN_RATIO % 1 * bound)

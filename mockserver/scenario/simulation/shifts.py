@@ -6,7 +6,6 @@ from datetime import timedelta
 from mockserver.core.dates import date
 from mockserver.core.dice import Dice, scramble
 from mockserver.core.instants import (
-    DAY,
     HOUR,
     MINUTE,
     from_datetime,
@@ -23,6 +22,7 @@ from mockserver.sandbox.rows import Staff
 from mockserver.sandbox.state import SandboxState
 from mockserver.scenario.simulation import duties, holidays, rota
 from mockserver.scenario.simulation.pair_reviews import percentile_of
+from mockserver.scenario.simulation.scenes import office_time
 
 _BREAK_AFTER_MINUTES = 6 * 60
 _BREAK_MINUTES = 30
@@ -74,7 +74,7 @@ def plan(state: SandboxState, day: date, staff: Sequence[Staff]) -> None:
         elif starts >= clock.now - 10 * MINUTE:
             review_at = max(reviews_from, ends) + dice.below(3 * HOUR)
             if not dice.below(25):
-                review_at += dice.between(2, 9) * DAY
+                review_at = office_time(state, dice, dice.between(3, 10))
             plans = (ordinal, ends, rest, review_at, job.id, duty)
             clock.schedule(starts, "clock_in", member.id, *plans)
 
@@ -177,8 +177,13 @@ def record_overtime(state: SandboxState, after_pair_id: int, minutes: int, revie
     dice = Dice(company.seed, "overtime", after_pair_id)
     began = from_datetime(shift.end.time)
     ends = began + minutes * MINUTE
+    if holidays.is_closed(local_date(ends, company.policy.zone)):
+        return
     start = _typed(state, began, shift.end.zone)
-    rate = time_pairs.usual_work(company, company.person(shift.person_id), shift.start).rate_of_pay
+    rate = shift.work.rate_of_pay
+    if rate is None:
+        person = company.person(shift.person_id)
+        rate = time_pairs.usual_work(company, person, shift.start).rate_of_pay
     work = duties.overtime(company, shift.work, rate or 0, dice)
     rest = 15 if minutes > 120 else None
     review_at += dice.below(HOUR)

@@ -26,6 +26,7 @@ _SHORT_SPELLS = (1, 1, 1, 2, 2, 3, 5)
 # A prime. The spells are counted, so that any year has its share of long ones.
 _ONE_LONG_SPELL_IN = 23
 _FIT_NOTE_DAYS = 14
+_INJURIES = ("Sprain", "Cut hand", "Back strain")
 _LONG_REASONS = ("Stress or anxiety", "Recovering from an operation", "Broken bone")
 
 
@@ -65,10 +66,13 @@ def enter_afterwards(
 ) -> None:
     dice = Dice(state.company.seed, "afterwards", person_id, first)
     scene = Scene(state, state.company.person(person_id), dice)
-    dates = {"start_date": date.fromordinal(first), "end_date": date.fromordinal(last)}
+    dates: dict[str, Any] = {
+        "start_date": date.fromordinal(first),
+        "end_date": date.fromordinal(last),
+    }
     # Being told of it late makes a manager look twice.
     percentile = dice.below(40) if percentile is None else percentile
-    absence_reviews.request(scene, _kind(scene), percentile, **dates)
+    absence_reviews.request(scene, percentile=percentile, **(_cause(scene) | dates))
 
 
 def call_in_sick(state: SandboxState, person_id: str, occupancy_id: str) -> None:
@@ -138,7 +142,7 @@ def _go_home(scene: Scene) -> None:
         fall_ill(scene, scene.today, scene.dice.between(2, 3), **part)
     else:
         part |= {"start_date": scene.today, "end_date_total_minutes": lost}
-        absence_reviews.request(scene, _kind(scene), scene.dice.below(20), **part)
+        absence_reviews.request(scene, percentile=scene.dice.below(20), **_cause(scene), **part)
 
 
 def _is_mid_shift(scene: Scene) -> bool:
@@ -152,13 +156,16 @@ def _book(scene: Scene, first: date, days: int, **details: Any) -> Absence:
     # Holiday that falls in a spell of sickness is given back.
     clear_the_way(scene.company, scene.person.id, first + timedelta(1), last)
     dates = {"start_date": first, "expected_end_date": last, "open_ended": True}
-    booked: Absence = scene.do(absences.book_absence, absence_type=_kind(scene), **dates, **details)
+    cause = {"absence_type": "Sickness"} if "sickness_reason" in details else _cause(scene)
+    booked: Absence = scene.do(absences.book_absence, **cause, **dates, **details)
     return booked
 
 
-def _kind(scene: Scene) -> str:
-    is_injury = scene.dice.chance(0.2)
-    return type_or_like(scene.company, "INJURY", "Sickness") if is_injury else "Sickness"
+def _cause(scene: Scene) -> dict[str, Any]:
+    if not scene.dice.chance(0.08):
+        return {"absence_type": "Sickness"}
+    kind = type_or_like(scene.company, "INJURY", "Sickness")
+    return {"absence_type": kind, "sickness_reason": scene.dice.pick(_INJURIES)}
 
 
 def _end_of(state: SandboxState, day: date) -> int:

@@ -1,6 +1,8 @@
 """Hires the people whom the simulation plays."""
 
+from bisect import bisect_right
 from datetime import timedelta
+from itertools import accumulate
 from typing import Any
 
 from mockserver.core.dice import Dice
@@ -13,7 +15,7 @@ from mockserver.people_first.timelines import value_on
 from mockserver.sandbox.rows import Staff
 from mockserver.sandbox.state import SandboxState
 from mockserver.scenario.simulation import rota
-from mockserver.scenario.simulation.scenes import Scene, office_time
+from mockserver.scenario.simulation.scenes import Scene, evenly_spread, office_time
 from mockserver.scenario.simulation.stories import careers, personal
 
 _TERM_TIME = {
@@ -39,7 +41,7 @@ def found(state: SandboxState, is_simulated: bool, length_of_history: int) -> No
     """Someone who was there before the history begins, entered as a data migration would."""
     company = state.company
     dice = company.dice("staff")
-    job = _any_job(company, dice)
+    job = _any_job(company)
     contract = _contract(company, dice, job) if is_simulated else _own_rate(company, dice, job)
     longest = 300 if contract.get("type_code") == "FIXED_TERM" else 3000
     start = company.today - timedelta(dice.between(60, longest))
@@ -56,7 +58,7 @@ def found(state: SandboxState, is_simulated: bool, length_of_history: int) -> No
 def recruit(state: SandboxState, job_reference: str | None) -> None:
     company = state.company
     dice = company.dice("staff")
-    job = company.jobs.get(job_reference) or _any_job(company, dice)
+    job = company.jobs.get(job_reference) or _any_job(company)
     start = company.today + timedelta(7 - company.today.weekday())
     contract = _contract(company, dice, job)
     person = enter(company, start_date=start, job=job, **contract, **_name(company, dice))
@@ -119,9 +121,11 @@ def _name(company: Company, dice: Dice) -> dict[str, Any]:
     }
 
 
-def _any_job(company: Company, dice: Dice) -> Job:
-    posts = zip(company.jobs, company.reference.jobs, strict=False)
-    return dice.weighted([(job, outline.share) for job, outline in posts])
+def _any_job(company: Company) -> Job:
+    """By each job's share, which even a small company keeps to."""
+    shares = list(accumulate(outline.share for outline in company.reference.jobs))
+    place = evenly_spread(company, "jobs_filled", shares[-1])
+    return list(company.jobs)[bisect_right(shares, place)]
 
 
 def _own_rate(company: Company, dice: Dice, job: Job) -> dict[str, Any]:

@@ -35,9 +35,8 @@ def take_second_job(scene: Scene) -> None:
     jobs = _other_jobs(scene)
     if patterns and jobs:
         pattern = min(patterns, key=attrgetter("weekly_hours"))
-        alike = [job for job in jobs if _overlap(value_on(job.pattern, scene.today), pattern)]
+        job = min(jobs, key=lambda job: value_on(job.pattern, scene.today).weekly_hours)
         start = holidays.monday_from(scene.today + timedelta(1))
-        job = (alike or jobs)[0]
         scene.do(occupancies.add_job, job=job, start_date=start, working_pattern=pattern.name)
 
 
