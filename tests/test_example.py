@@ -58,4 +58,7 @@ def test_change_to_a_locked_date_becomes_a_correction(mock_sandbox, company, zoe
 @pytest.mark.parametrize(("kind", "count"), [("consumer", 14), ("writer", 3)])
 def test_it_passes_the_check(kind, count):
     result = cli("check", kind, "--strict", "--", *EXAMPLE)
-    assert (result.returncode, result.stdout.strip()) == (0, f"{kind}: {count} passed, 0 failed.")
+    assert (result.returncode, result.stdout.splitlines()[-1]) == (
+        0,
+        f"{kind}: {count} passed, 0 failed.",
+    )

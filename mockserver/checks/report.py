@@ -131,6 +131,12 @@ def choose(known: Collection[str], only: Iterable[str], skip: Iterable[str]) -> 
     return chosen
 
 
+def left_out(skip: Iterable[str]) -> list[str]:
+    """A note for the report, or none."""
+    names = ", ".join(as_list(skip))
+    return [f"Not judged: {names}, because of --skip."] if names else []
+
+
 def as_list(names: Iterable[str]) -> list[str]:
     """From one name, several, or comma lists of them."""
     words = [names] if isinstance(names, str) else names

@@ -1,18 +1,33 @@
 """`check consumer`, `writer`, `receiver` and `provider`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 import click
 
 from mockserver import checks
-from mockserver.cli.options import F, option, together, webhook_target_options
+from mockserver.checks.hazards.consumer import CONSUMER_HAZARDS
+from mockserver.checks.hazards.state import STATE_HAZARDS
+from mockserver.checks.hazards.writer import WRITER_HAZARDS
+from mockserver.cli.config_file import defaults_for
+from mockserver.cli.options import (
+    F,
+    env_option,
+    option,
+    pairs_option,
+    together,
+    webhook_target_options,
+)
 from mockserver.cli.reporting import finish, report_options, show_progress
 from mockserver.core.command_lines import split_command
 from mockserver.people_first.signing import DEMO_SECRET
 
 _TAKES_A_COMMAND = {"allow_interspersed_args": False}
+_VARIABLES = (
+    "PEOPLE_FIRST_URL, PEOPLE_FIRST_TENANT, PEOPLE_FIRST_TOKEN, TIME_ENTRIES_URL, "
+    "TIME_ENTRIES_ACCOUNT, TIME_ENTRIES_TOKEN, MOCKSERVER_NOW and MOCKSERVER_STATE_DIR"
+)
 
 
 def _check_options(command: F) -> F:
@@ -30,12 +45,34 @@ def _trial_options(timeout: str, what: str) -> Callable[[F], F]:
     )
 
 
+def _command_options(command: F) -> F:
+    return together(
+        env_option,
+        option("--before", metavar="COMMAND", help="Runs before each hazard, to empty a store."),
+        option("--jobs", type=int, default=1, help="How many hazards to run at once."),
+    )(command)
+
+
+def _epilog(hazards: Iterable[str]) -> str:
+    return f"Hazards: {', '.join(hazards)}.\n\nCOMMAND is given these variables: {_VARIABLES}."
+
+
 @click.group()
-def check() -> None:
-    """Find out whether your code loses or repeats events."""
+@click.pass_context
+def check(context: click.Context) -> None:
+    """Find out whether your code loses or repeats events, or stores them wrongly.
+
+    Options can also stand in mockserver.toml, under [check] or [check.consumer].
+    """
+    context.default_map = defaults_for(check.commands)
 
 
-@check.command(context_settings=_TAKES_A_COMMAND)
+@check.command(context_settings=_TAKES_A_COMMAND, epilog=_epilog(CONSUMER_HAZARDS | STATE_HAZARDS))
+@pairs_option("--holds", "TABLE=COMMAND", "Prints the rows that it has stored, to be judged.")
+@option("--processed", metavar="COMMAND", help="Prints the id of each event processed so far.")
+@option("--id-pattern", metavar="REGEX", help="Finds the id in a line of its output.")
+@option("--at-least-once", is_flag=True, help="Processing an event again does no harm.")
+@_command_options
 @option("--event-types", metavar="TYPE,...", multiple=True, help="The types that it wants.")
 @option("--max-lag", metavar="DURATION", help="The longest lag.  [default: 2m; 1s in real time]")
 @option("--real-time", is_flag=True, help="Keep to the wall clock, and really wait.")
@@ -47,7 +84,8 @@ def consumer(command: tuple[str, ...], as_json: bool, junit: Path | None, **opti
     finish(checks.check_consumer(command, on_result=show_progress, **options), as_json, junit)
 
 
-@check.command(context_settings=_TAKES_A_COMMAND)
+@check.command(context_settings=_TAKES_A_COMMAND, epilog=_epilog(WRITER_HAZARDS))
+@_command_options
 @option("--scenario", metavar="NAME|FILE", help="Whatever else it needs to find in the sandbox.")
 @_trial_options("30s", "run")
 @_check_options

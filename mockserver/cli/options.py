@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 
 import click
 
+from mockserver.core.variables import named_values
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 FILE = click.Path(dir_okay=False, path_type=Path)
@@ -24,6 +26,22 @@ def option(flag: str, *names: str, **settings: Any) -> Callable[[F], F]:
     """An option that also reads its MOCKSERVER_ variable."""
     variable = "MOCKSERVER_" + flag.partition("/")[0].removeprefix("--").replace("-", "_").upper()
     return click.option(flag, *names, cls=_Option, envvar=variable, show_default=True, **settings)
+
+
+def pairs_option(flag: str, metavar: str, help_text: str) -> Callable[[F], F]:
+    """It repeats, and gives a dict. It has no variable, in which a space would end a value."""
+    return click.option(
+        flag,
+        metavar=metavar,
+        multiple=True,
+        help=help_text,
+        callback=lambda context, parameter, words: named_values(words, flag),
+    )
+
+
+def env_option(command: F) -> F:
+    help_text = "Set a variable. VALUE may hold {PEOPLE_FIRST_URL} and the others."
+    return pairs_option("--env", "NAME=VALUE", help_text)(command)
 
 
 def together(*decorators: Callable[[F], F]) -> Callable[[F], F]:

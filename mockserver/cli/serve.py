@@ -15,6 +15,7 @@ from mockserver.cli.console import Console
 from mockserver.cli.options import (
     FILE,
     F,
+    env_option,
     option,
     scenario_options,
     together,
@@ -26,6 +27,7 @@ from mockserver.cli.signals import Terminated
 from mockserver.core.command_lines import join_command
 from mockserver.core.errors import counted
 from mockserver.core.instants import format_instant
+from mockserver.core.variables import with_own_variables
 from mockserver.sandbox.api.sandbox import Sandbox, live_of
 from mockserver.sandbox.state import SandboxState
 from mockserver.sandbox.transaction import transaction
@@ -74,15 +76,16 @@ def serve(**options: Any) -> None:
 
 @click.command(context_settings={"allow_interspersed_args": False})
 @_serve_options(0)
+@env_option
 @click.argument("command", nargs=-1, required=True)
-def run(command: tuple[str, ...], **options: Any) -> None:
+def run(command: tuple[str, ...], env: dict[str, str], **options: Any) -> None:
     """Run COMMAND with a server of its own. Its exit code is passed on."""
     # Imported here, so that `serve` does not wait for the checks to load.
     from mockserver.checks.running.processes import end_politely, find_program, started
 
     find_program(command)
     with _serving(options, options["verbose"]) as (sandbox, _):
-        variables = sandbox.env | proxy_exceptions(sandbox.url)
+        variables = with_own_variables(sandbox.env, env) | proxy_exceptions(sandbox.url)
         with started(command, variables, in_own_group=False) as child:
             try:
                 # A terminal gives Ctrl-C to the child itself, which may want to carry on.

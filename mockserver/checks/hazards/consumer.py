@@ -5,7 +5,8 @@ from mockserver.core.instants import SECOND
 
 
 def _many_pages(stage: Stage) -> list[Beat]:
-    return [*stage.batch(250), TURN, *stage.batch(100), TURN, stage.settle, TURN]
+    many, exactly_one = (stage.batch(stage.pages(share)) for share in (2.5, 1))
+    return [*many, TURN, *exactly_one, TURN, stage.settle, TURN]
 
 
 def _late_events(stage: Stage) -> list[Beat]:
@@ -19,11 +20,15 @@ def _late_events(stage: Stage) -> list[Beat]:
         5 * tenth,
         *stage.burst(2),
         TURN,
+        # The longest lag there can be, with a poll just before it ends.
+        stage.late(1),
+        *stage.burst(1, stage.max_lag * 99 // 100),
+        TURN,
     ]
 
 
 def _same_instant(stage: Stage) -> list[Beat]:
-    return [*stage.burst(130), TURN, *stage.burst(3), TURN]
+    return [*stage.burst(stage.pages(1.3)), TURN, *stage.burst(3), TURN]
 
 
 def _inclusive_boundary(stage: Stage) -> list[Beat]:
@@ -32,7 +37,7 @@ def _inclusive_boundary(stage: Stage) -> list[Beat]:
 
 def _shifting_pages(stage: Stage) -> list[Beat]:
     between_pages = fault("advance_clock", nth=1, duration=seconds(stage.max_lag))
-    middle = stage.burst(150, stage.max_lag // 1000)
+    middle = stage.burst(stage.pages(1.5), stage.max_lag // stage.pages(10))
     return [fault("creation_order"), stage.late(0.5), *middle, stage.late(0.6), between_pages, TURN]
 
 
@@ -59,15 +64,19 @@ def _additions(stage: Stage) -> list[Beat]:
 
 
 def _outage(stage: Stage) -> list[Beat]:
+    two, three = stage.pages(1.1), stage.pages(2.1)
     failures = (
-        fault("status", nth=2, status=503, body="empty"),
-        fault("status", nth=2, status=502, body="html"),
-        fault("drop_connection", nth=2),
-        fault("cut_off", nth=2),
+        (three, fault("status", nth=2, status=503, body="empty")),
+        (two, fault("status", nth=2, status=502, body="html")),
+        (two, fault("drop_connection", nth=2)),
+        (two, fault("cut_off", nth=2)),
+        (5, fault("status", nth=1, status=403)),
+        (5, fault("status", nth=1, status=200, body="html")),
     )
-    return [
-        beat for failure in failures for beat in (*stage.batch(110), failure, TURN, SECOND, TURN)
-    ]
+    beats: list[Beat] = []
+    for count, failure in failures:
+        beats += [*stage.batch(count), failure, TURN, SECOND, TURN]
+    return beats
 
 
 def _throttled(stage: Stage) -> list[Beat]:
@@ -82,7 +91,7 @@ def _expired_token(stage: Stage) -> list[Beat]:
 CONSUMER_HAZARDS = {
     "many-pages": Hazard(
         "contract",
-        "250 events, then exactly 100 more, then none",
+        "two and a half pages, then exactly one more, then none",
         "Follow meta.links.next until there is none; page[Offset] counts events, not pages.",
         _many_pages,
     ),
@@ -121,24 +130,30 @@ CONSUMER_HAZARDS = {
         "times with 0 to 7 fractional digits",
         "Parse times with any number of digits, and never compare them as text.",
         _timestamp_digits,
+        is_about_content=True,
     ),
     "letter-case": Hazard(
         "contract",
         "keys and type names in another letter case",
         "The vendor calls field names case insensitive, so read keys and types in any case.",
         lambda stage: [fault("casing"), *_every_type(stage)],
+        is_about_content=True,
     ),
     "additions": Hazard(
         "contract",
         "a new field, an unknown type and a longer string",
         "Ignore the fields and types that you do not know, and let lengths grow.",
         _additions,
+        is_about_content=True,
+        distorts=True,
     ),
     "awkward-values": Hazard(
         "contract",
         'nulls, "" for a time, a Duration of 0, other scripts and the longest lengths',
         "Trust the schemas, not the field tables: `mockserver events TYPE` shows what may be null.",
         lambda stage: [fault("awkward_values"), *_every_type(stage)],
+        is_about_content=True,
+        distorts=True,
     ),
     "date-times": Hazard(
         "speculative",
@@ -146,10 +161,11 @@ CONSUMER_HAZARDS = {
         "Read a date field from its first ten characters.",
         _every_type,
         {"date_form": "date-time"},
+        is_about_content=True,
     ),
     "outage": Hazard(
         "robustness",
-        "a bare 503, an HTML 502, a dropped connection and a cut-off body, each on page two",
+        "errors, HTML, a dropped connection and a cut-off body, on first, middle and last pages",
         "Save progress together with the work that it stands for, and never before it.",
         _outage,
     ),

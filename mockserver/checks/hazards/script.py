@@ -30,6 +30,8 @@ class Stage(NamedTuple):
     max_lag: int = DEFAULT_MAX_LAG
     single_types: Sequence[str] = SINGLE_EVENT_TYPES
     all_types: Sequence[str] = (*SINGLE_EVENT_TYPES, "TimePairChanged", "AbsenceSicknessChanged")
+    # The largest page that the consumer has asked for, if that is above the usual.
+    page_size: int = 100
 
     @property
     def settle(self) -> int:
@@ -49,6 +51,9 @@ class Stage(NamedTuple):
         """Events with times of their own, all in view by the next beat."""
         return [*self.burst(count, SECOND // 1000), self.settle]
 
+    def pages(self, share: float) -> int:
+        return round(self.page_size * share)
+
     def late(self, share_of_max_lag: float) -> Step:
         return emit(self.single_types[0]) | {"lag": seconds(int(self.max_lag * share_of_max_lag))}
 
@@ -59,6 +64,10 @@ class Hazard(NamedTuple):
     advice: str
     script: Callable[[Stage], list[Beat]]
     settings: Mapping[str, Any] = {}
+    # Its events are odd in themselves, so its advice holds for one that is fetched and misread.
+    is_about_content: bool = False
+    # Its faults change what events say, so no store can match the company.
+    distorts: bool = False
 
 
 def seconds(ticks: int) -> str:

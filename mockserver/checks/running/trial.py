@@ -7,7 +7,8 @@ from contextlib import ExitStack, contextmanager
 from typing import NamedTuple, Self
 
 from mockserver.checks.hazards.script import Beat
-from mockserver.checks.running.integration import Integration, Run, run_once
+from mockserver.checks.running.harness import Harness
+from mockserver.checks.running.integration import Run
 from mockserver.core.instants import SECOND, format_instant
 from mockserver.sandbox.actions import perform
 from mockserver.sandbox.api.actions import find_action
@@ -34,7 +35,12 @@ class Turn(NamedTuple):
     @property
     def met_trouble(self) -> bool:
         """Whether a fault spoiled an answer, which excuses a failed run."""
-        return any(r.faults and not 200 <= (r.status or 0) < 400 for _, r in self.requests)
+        return any(_is_spoiled(request) for _, request in self.requests)
+
+
+def _is_spoiled(request: Request) -> bool:
+    is_replaced = any(name.startswith("status") for name in request.faults)  # Even by a 200.
+    return is_replaced or bool(request.faults and not 200 <= (request.status or 0) < 400)
 
 
 class HungError(Exception):
@@ -65,41 +71,41 @@ class CheckServer(Observer):
 
     @contextmanager
     def trial(
-        self, scenario: Scenario, integration: Integration, timeout: float, real_time: bool = False
+        self, scenario: Scenario, harness: Harness, real_time: bool = False
     ) -> Iterator["Trial"]:
         with (
             self._server.registry.create(scenario) as sandbox,
             tempfile.TemporaryDirectory(prefix="mockserver-", ignore_cleanup_errors=True) as folder,
         ):
-
-            def take_turn(variables: dict[str, str]) -> Run:
-                return run_once(integration, variables | {"MOCKSERVER_STATE_DIR": folder}, timeout)
-
-            yield Trial(self, sandbox, take_turn, real_time)
+            yield Trial(self, sandbox, harness, folder, real_time)
 
 
 class Trial:
     """One hazard, played on one sandbox."""
 
     def __init__(
-        self,
-        server: CheckServer,
-        sandbox: Sandbox,
-        take_turn: Callable[[dict[str, str]], Run],
-        real_time: bool,
+        self, server: CheckServer, sandbox: Sandbox, harness: Harness, folder: str, real_time: bool
     ) -> None:
         self.sandbox = sandbox
-        self._live = live_of(sandbox)
-        self.state = self._live.state
+        self.live = live_of(sandbox)
+        self.state = self.live.state
+        self.harness = harness
+        self.is_in_real_time = real_time
         self.turns: list[Turn] = []
         self._server = server
-        self._take_turn = take_turn
-        self._real_time = real_time
+        self._folder = folder
+
+    def variables(self) -> dict[str, str]:
+        now = format_instant(self.state.clock.now)
+        return self.sandbox.env | {"MOCKSERVER_NOW": now, "MOCKSERVER_STATE_DIR": self._folder}
+
+    def prepare(self) -> None:
+        self.harness.prepare(self.variables())
 
     def play(self, beats: Iterable[Beat], turn: Callable[[], object] | None = None) -> None:
         for beat in beats:
             if isinstance(beat, dict):
-                perform(self._live, find_action(beat["do"]), (), step_arguments(beat))
+                perform(self.live, find_action(beat["do"]), (), step_arguments(beat))
             elif isinstance(beat, int):
                 self.wait(beat)
             else:
@@ -107,16 +113,16 @@ class Trial:
 
     def wait(self, ticks: int) -> None:
         target = self.state.clock.now + ticks
-        if self._real_time:
+        if self.is_in_real_time:
             time.sleep(max(target - wall_clock(), 0) / SECOND)
             target = max(target, wall_clock())
-        with transaction(self._live) as state:
-            jump_to(state, target, self._live.context)
+        with transaction(self.live) as state:
+            jump_to(state, target, self.live.context)
 
     def turn(self) -> Turn:
         self.wait(0)
         now = self.state.clock.now
-        run = self._take_turn(self.sandbox.env | {"MOCKSERVER_NOW": format_instant(now)})
+        run = self.harness.run(self.variables())
         heard = [self._server.requests.pop(name, []) for name in (self.sandbox.name, None)]
         self.turns.append(Turn(now, run, heard[0] or heard[1]))
         if run.timed_out:

@@ -1,0 +1,78 @@
+"""Reads the checks' options from mockserver.toml, so that a laptop and CI can share them."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+
+from mockserver.core.command_lines import join_command, split_command
+from mockserver.core.errors import InputError, quote, unknown
+from mockserver.core.text_files import open_binary, read_lines
+
+FILE_NAME = "mockserver.toml"
+
+
+def defaults_for(commands: Mapping[str, click.Command]) -> dict[str, dict[str, Any]]:
+    """`[check]` is for each command that has the option, and `[check.NAME]` for that one."""
+    path = Path(FILE_NAME)
+    if not path.exists():
+        return {}
+    with open_binary(path) as file:
+        text = "".join(read_lines(file, FILE_NAME))
+    try:
+        document = tomllib.loads(text)
+        for key in document.keys() - {"check"}:
+            raise InputError(f"{quote(key)} belongs under [check] or [check.consumer].")
+        return _by_command(_table("check", document.get("check", {})), commands)
+    except (tomllib.TOMLDecodeError, InputError, RecursionError) as error:
+        raise InputError(f"{FILE_NAME}: {error}") from None
+
+
+def _by_command(
+    table: dict[str, Any], commands: Mapping[str, click.Command]
+) -> dict[str, dict[str, Any]]:
+    parameters = {name: _parameters(command) for name, command in commands.items()}
+    shared = {key: value for key, value in table.items() if key not in commands}
+    _require_known(shared, [*commands, *(key for own in parameters.values() for key in own)])
+    defaults = {}
+    for name, known in parameters.items():
+        own = _table(name, table.get(name, {}))
+        _require_known(own, list(known))
+        given = {key: value for key, value in (shared | own).items() if key in known}
+        defaults[name] = {str(known[k].name): _as_typed(known[k], v) for k, v in given.items()}
+    return defaults
+
+
+def _table(name: str, value: Any) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(f"{name} must be a table.")
+    return {key.replace("_", "-"): item for key, item in value.items()}
+
+
+def _parameters(command: click.Command) -> dict[str, click.Parameter]:
+    return {parameter.opts[0].removeprefix("--"): parameter for parameter in command.params}
+
+
+def _require_known(table: Mapping[str, Any], known: list[str]) -> None:
+    for key in table:
+        if key not in known:
+            raise InputError(unknown("option", key, dict.fromkeys(known)))
+
+
+def _as_typed(parameter: click.Parameter, value: Any) -> Any:
+    """As it would stand on the command line."""
+    if parameter.nargs == -1:
+        return split_command(value, "command") if isinstance(value, str) else value
+    if not parameter.multiple:
+        return value if isinstance(value, bool) else _as_text(value)
+    if isinstance(value, dict):
+        return [f"{name}={_as_text(item)}" for name, item in value.items()]
+    return list(map(_as_text, value if isinstance(value, list) else [value]))
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return join_command(map(str, value)) if isinstance(value, list) else str(value)
