@@ -81,6 +81,8 @@ def test_rows_come_in_any_form(holds, risen):
         json.dumps(named(risen)),
         "\n".join(map(json.dumps, named(risen))),
         "\r\n".join(lines),
+        "sep=;\n" + ";\n".join([*lines, ""]),
+        "\n".join(lines).replace(";", ", "),
     ):
         holds("salaries", text)
         holds("salaries", text.encode("utf-16"))

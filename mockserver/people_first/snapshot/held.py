@@ -18,6 +18,7 @@ _NEEDS_NAMES = (
 )
 # The mark that keeps a spreadsheet from running text as a formula.
 _GUARDED = re.compile(r"'(?=[ ]*[=+\-@\t\r\n])")
+_EXCELS_FIRST_LINE = re.compile(r"\Asep=.\n")
 
 
 class Held(NamedTuple):
@@ -75,9 +76,12 @@ def _from_text(data: bytes) -> Held:
         return _with_columns([_as_mapping(payload.value) for payload in payloads])
     if not text:
         return Held([], [])
+    text = _EXCELS_FIRST_LINE.sub("", text)
     header = text.partition("\n")[0]
-    reader = csv.reader(io.StringIO(text), delimiter=max(",;\t|", key=header.count))
-    names = _distinct(name.strip() for name in next(reader))
+    separator = max(",;\t|", key=header.count)
+    is_spaced = f"{separator} " in header
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=is_spaced)
+    names = _distinct(name.strip() for name in next(reader, []))
     rows = []
     try:
         for cells in reader:
@@ -88,4 +92,5 @@ def _from_text(data: bytes) -> Held:
                 raise csv.Error(f"it has {len(cells)} cells, and the header has {len(names)}")
     except csv.Error as error:
         raise InputError(f"the rows, line {reader.line_num}: not valid CSV: {error}.") from None
-    return Held(names, rows)
+    # A separator at the end of each line makes a column with no name and nothing in it.
+    return Held([name for name in names if name or any(row[name] for row in rows)], rows)
