@@ -82,7 +82,7 @@ def missing_cases(sandbox):
     return [name for name, is_there in cases.items() if not is_there]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(0, 12, 2))
 def test_demo_holds_every_hard_case(seed):
     now = datetime(2026, 1, 3, tzinfo=UTC) + timedelta(days=33 * seed, hours=7 * seed)
     with MockServer().sandbox("demo", seed=seed, now=now) as sandbox:

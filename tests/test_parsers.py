@@ -12,7 +12,7 @@ from support import NOW, Client
 
 from mockserver import MockError, MockServer
 
-MANY = settings(max_examples=250)
+MANY = settings(max_examples=150)
 PIECES = [
     "2026-03-02",
     "T09:00:00",

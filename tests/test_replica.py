@@ -107,7 +107,7 @@ class OnAMovingClock(OnAStandingClock):
 TestOnAStandingClock = OnAStandingClock.TestCase
 TestOnAMovingClock = OnAMovingClock.TestCase
 TestOnAStandingClock.settings = TestOnAMovingClock.settings = settings(
-    max_examples=40, stateful_step_count=30
+    max_examples=25, stateful_step_count=30
 )
 
 

@@ -23,10 +23,12 @@ def why_dropped(trial: Trial, position: int, processed: Collection[int]) -> list
             f"It has the same content as one that you did process: {twin.id}.",
             "Two events can be alike in all but their id, so drop repeats by id.",
         ]
-    by_time = {other.created: other for other in others}
-    if len(by_time) == len(others) and (twin := by_time.get(event.created)):
+    twins = [other for other in others if other.created == event.created]
+    # A pair of events at one instant is more often one action's, of which one type is wanted.
+    at_that_instant = sum(log.event_at(p).created == event.created for p in range(len(log.bodies)))
+    if len(twins) == 1 and at_that_instant > 2:
         return [
-            f"It has the same time as one that you did process: {twin.id}.",
+            f"It has the same time as one that you did process: {twins[0].id}.",
             "Events can share an instant, so drop repeats by id and not by time.",
         ]
     if not any(other.type == event.type for other in others):
