@@ -9,8 +9,9 @@ GENERATORS := contract_tests/generators
 serve: .venv/runtime
 	@$(BIN)/mockserver serve $(ARGS)
 
+# Four workers even on two cores, because many tests wait for a process or a socket.
 test: bytecode
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
 
 lint: .venv/development
 	$(BIN)/ruff check .

@@ -222,3 +222,24 @@ def test_run_takes_env():
         "run", "--scenario", "empty", "--env", "HR={PEOPLE_FIRST_TENANT}!", "printenv", "HR"
     )
     assert result.stdout == "demo!\n"
+
+
+@pytest.mark.parametrize(
+    ("hazard", "table", "spoil"),
+    [
+        ("careers", "people", ignoring("personDeleted")),
+        ("careers", "current_terms", ignoring("occupancyReinstated")),
+        ("edits", "absences", with_data(lambda _: {"absenceStateCode": "Approved"})),
+        ("overtaken", "salaries", lambda e: e | {"timeOfCreation": e["timeOfCreation"][:19] + "Z"}),
+    ],
+)
+def test_small_slip_in_a_store_is_caught(hazard, table, spoil):
+    assert not check_consumer(Keeper(), holds=holding([table], spoil), hazards=[hazard]).passed
+
+
+def test_mangled_value_does_not_get_the_hazards_advice():
+    holds = holding(
+        ["people"], with_data(lambda data: {"lastName": "?"} if "lastName" in data else {})
+    )
+    report = str(check_consumer(Keeper(), holds=holds, hazards=["revisions"]))
+    assert ('your lastName is "?"' in report, "revisions replace" in report) == (True, False)

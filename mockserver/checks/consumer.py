@@ -130,6 +130,10 @@ def check_consumer(
             if on_result:
                 on_result(result)
     notes = [*left_out(skip), *(() if tables else [_STATE_NOT_SEEN])]
+    if jobs > 1 and before and any(result.status == "failed" for result in results):
+        notes.append(
+            "Hazards ran at once. If they share the store that --before empties, drop --jobs."
+        )
     return Report("consumer", tuple(results), strict, tuple(notes))
 
 
@@ -186,7 +190,9 @@ def _perform(trial: Trial, hazard: Hazard, stage: Stage) -> None:
     trial.play([TURN, SECOND, *stage.opening(), stage.settle, TURN, SECOND])
     trial.wait(-trial.state.clock.now % SECOND)
     asked = [r.poll.query.limit for turn in trial.turns for _, r in turn.requests if r.poll]
-    stage = stage._replace(page_size=max([stage.page_size, *asked]))
+    stage = stage._replace(
+        page_size=max([stage.page_size, *asked]), is_in_real_time=trial.is_in_real_time
+    )
     trial.play([*hazard.script(stage), stage.settle, TURN])
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from mockserver.core.errors import InputError, quote, unknown
 
 _MENTION = re.compile(r"\$?\{(\w+)\}|\$(\w+)", re.ASCII)
-_BRACED = re.compile(r"\{((?:PEOPLE_FIRST|TIME_ENTRIES|MOCKSERVER)_\w+)\}", re.ASCII)
+_BRACED = re.compile(r"\{((?:PEOPLE_?FIRST|TIME_?ENTRIES|MOCK_?SERVER)_\w+)\}", re.ASCII)
 
 
 def named_values(words: Iterable[str], option: str) -> dict[str, str]:

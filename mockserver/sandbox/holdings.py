@@ -32,6 +32,8 @@ class Holding(NamedTuple):
     story: list[str]
     # What could not be judged.
     notes: list[str]
+    # Whether a row is missing, extra or has an older event's value, and is not merely mangled.
+    is_out_of_date: bool
 
 
 class _Told(NamedTuple):
@@ -71,7 +73,9 @@ def judge_holding(state: SandboxState, table: str, held: Held) -> Holding:
             story += [f"    {line}" for line in tracer.evidence(difference)]
         if len(differences) > _DIFFERENCES_TOLD:
             story.append(f"  ... and {len(differences) - _DIFFERENCES_TOLD:,} more.")
-    return Holding(table, len(truth), len(differences), list(map(printable, story)), notes)
+    is_out_of_date = any(map(tracer.is_out_of_date, differences[:_DIFFERENCES_TOLD]))
+    lines = list(map(printable, story))
+    return Holding(table, len(truth), len(differences), lines, notes, is_out_of_date)
 
 
 class _Tracer:
@@ -117,6 +121,12 @@ class _Tracer:
 
         is_latest_lost = told and says(told[-1], right) and "Deleted" not in told[-1].event.type
         return not is_latest_lost and any(says(event, held) for event in told)
+
+    def is_out_of_date(self, difference: Difference) -> bool:
+        right, held, columns, _ = difference
+        if not right or not held:
+            return True
+        return self._last_to_set(self._history(difference), columns[0], held) is not None
 
     def headline(self, difference: Difference) -> str:
         right, held, columns, days = difference

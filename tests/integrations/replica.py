@@ -80,6 +80,7 @@ class Replica:
     def on_deletion(self, kind, data):
         del self.people[data["personId"]]
         gone = data["personalReference"]
+        self.occupancies = {k: o for k, o in self.occupancies.items() if gone not in o.values()}
         self.pairs = {key: pair for key, pair in self.pairs.items() if key[0] != gone}
 
     def on_contact(self, kind, data):

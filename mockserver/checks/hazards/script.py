@@ -32,6 +32,7 @@ class Stage(NamedTuple):
     all_types: Sequence[str] = (*SINGLE_EVENT_TYPES, "TimePairChanged", "AbsenceSicknessChanged")
     # The largest page that the consumer has asked for, if that is above the usual.
     page_size: int = 100
+    is_in_real_time: bool = False
 
     @property
     def settle(self) -> int:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from mockserver.checks.hazards.script import TURN, Beat, Hazard, Stage, Step, seconds
-from mockserver.core.instants import SECOND
+from mockserver.core.instants import DAY, SECOND
 
 _ADA = "ADA1"
 _BEN = "BEN2"
@@ -32,7 +32,11 @@ def _cast(stage: Stage) -> list[Beat]:
             _do("add_bank_account", reference, sort_code="001122", account_number="00000417"),
             _do("add_custom_card", reference, card_name="Company car"),
             _do("book_absence", reference, start_date="14d", end_date="16d"),
-            _do("record_time_pair", reference, start_time="-30h", end_time="-22h"),
+            # Half a year apart, so that one is in summer time.
+            _do("record_time_pair", reference, start_time="-4400h", end_time="-4392h"),
+            _do(
+                "record_time_pair", reference, start_time="-30h", end_time="-22h", break_minutes=45
+            ),
         ]
     return _in_turn(stage, *steps)
 
@@ -56,12 +60,20 @@ def _overtaken(stage: Stage) -> list[Beat]:
         ]
         lag = seconds(stage.max_lag)
         beats += [_do(do, person, lag=lag, **{name: wrong}) for do, name, wrong, _ in slips]
-        beats += [_do("make_leaver", person, end_date="60d", lag=lag), stage.max_lag // 4]
+        gap = stage.max_lag // (1000 if person == _ADA else 4)
+        beats += [_do("make_leaver", person, end_date="60d", lag=lag), gap]
         beats += [_do("reinstate_leaver", person)]
         beats += [_do(do, person, **{name: right}) for do, name, _, right in slips]
         beats += [stage.max_lag // 4, TURN] if person == _BEN else []
         beats += [stage.settle, TURN]
-    return beats
+    # A late edit must not bring back what has been deleted since.
+    return beats + _in_turn(
+        stage,
+        _do("change_absence", _BEN, lag=lag),
+        _do("edit_time_pair", _BEN, break_minutes=20, lag=lag),
+        _do("delete_absence", _BEN),
+        _do("delete_time_pair", _BEN),
+    )
 
 
 def _revisions(stage: Stage) -> list[Beat]:
@@ -82,7 +94,10 @@ def _revisions(stage: Stage) -> list[Beat]:
             *from_day("-20d", 41_000, 22.5, "Three days"),
             inherited | {"rate_of_pay": 38_000},
             _do("change_salary", _BEN, rate_of_pay=21.35, frequency_code="H", effective_date="-9d"),
+            _do("change_salary", rate_of_pay=42_000, effective_date="tomorrow"),
         ),
+        # It comes into force with no event to say so.
+        *([] if stage.is_in_real_time else [DAY]),
     ]
 
 
@@ -93,7 +108,8 @@ def _careers(stage: Stage) -> list[Beat]:
             stage,
             _do("add_job", job=_SECOND_JOB, rate_of_pay=26_000),
             _do("add_job", job="Night Operative"),
-            _do("make_leaver", _BEN, end_date="30d"),
+            _do("make_leaver", _BEN, end_date="yesterday"),
+            {"do": "hire", "personal_reference": "DEE4"},
         ),
         *_in_turn(
             stage,
@@ -103,7 +119,12 @@ def _careers(stage: Stage) -> list[Beat]:
             {"do": "hire", "personal_reference": "CAT3", "start_date": "-300d"},
             _do("make_leaver", "CAT3", end_date="-100d"),
         ),
-        *_in_turn(stage, _do("rehire", "CAT3", start_date="-5d", job="Support Analyst")),
+        *_in_turn(
+            stage,
+            _do("rehire", "CAT3", start_date="-5d", job="Support Analyst"),
+            _do("make_leaver", "CAT3", end_date="today"),
+            _do("delete_person", "DEE4"),
+        ),
     ]
 
 
@@ -113,7 +134,7 @@ def _edits(stage: Stage) -> list[Beat]:
         *_in_turn(stage, _do("approve_time_pair"), _do("approve_absence")),
         *_in_turn(
             stage,
-            _do("edit_time_pair", start_time="-31h"),
+            _do("edit_time_pair", start_time="-31h", break_minutes=0),
             _do("change_absence", start_date="21d", end_date="22d"),
             _do("delete_time_pair", _BEN),
             _do("delete_absence", _BEN),
@@ -130,7 +151,7 @@ def _edits(stage: Stage) -> list[Beat]:
             _do("change_name", known_as=""),
             _do("edit_time_pair", _BEN, end_time="-1h"),
             _do("reject_time_pair", _BEN),
-            _do("reject_absence"),
+            _do("reject_absence", _BEN),
         ),
     ]
 
@@ -147,7 +168,7 @@ def _knock_on_changes(stage: Stage) -> list[Beat]:
     ]
 
 
-_HAZARDS = {
+STATE_HAZARDS = {
     "overtaken": Hazard(
         "contract",
         "corrections arrive before what they correct",
@@ -162,7 +183,7 @@ _HAZARDS = {
     ),
     "careers": Hazard(
         "contract",
-        "a second job, a deleted occupancy, a reinstated leaver and a rehire",
+        "a second job, a reinstated leaver, a rehire, and a deleted occupancy and person",
         "A person can have several occupancies and periods, and an end date can be taken back.",
         _careers,
         # So that it does not rest on which events a second job raises.
@@ -181,4 +202,3 @@ _HAZARDS = {
         _knock_on_changes,
     ),
 }
-STATE_HAZARDS = {name: hazard._replace(is_about_content=True) for name, hazard in _HAZARDS.items()}

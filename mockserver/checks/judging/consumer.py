@@ -10,6 +10,7 @@ from typing import NamedTuple
 import msgspec
 
 from mockserver.checks.hazards.script import Hazard
+from mockserver.checks.hazards.state import STATE_HAZARDS
 from mockserver.checks.judging.dropped import why_dropped
 from mockserver.checks.judging.runs import broken_turn, failure_of, last_request_lines, unmet_faults
 from mockserver.checks.judging.state import judge_state
@@ -23,6 +24,7 @@ from mockserver.sandbox import audit
 
 # Of the second that Retry-After asks for; the rest allows for coarse timers.
 _SHORTEST_POLITE_WAIT = 0.9
+_PATTERN_HINT = "Give an --id-pattern whose first group is the id alone, such as id=([0-9a-f-]+)."
 _GUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
 
 
@@ -75,7 +77,7 @@ def judge_consumer(trial: Trial, hazard: Hazard, evidence: Evidence) -> Judgemen
         lacking = [_lost(missed, total, audit.explain(trial.state, missed[0]))] if missed else []
         success = f"{counted(sum(log.fetched), 'event')} fetched"
     if evidence.holds and not hazard.distorts:
-        advice = "" if lacking or not hazard.is_about_content else hazard.advice
+        advice = hazard.advice if hazard in STATE_HAZARDS.values() and not lacking else ""
         differences, compared = judge_state(trial, evidence.holds, advice)
         lacking += differences
         success += f", and {counted(compared, 'row')} held rightly" if compared else ""
@@ -124,7 +126,7 @@ def _losses(
         hints = ["Print the id of each event that you process, one to a line, or give --holds."]
         for line in lines:
             if any(guid.lower() in positions for guid in _GUID.findall(line)):
-                hints = [f"This line has an id inside it: {line[:200]}", "Give --id-pattern."]
+                hints = [f"This line has an id inside it: {line[:200]}", _PATTERN_HINT]
                 break
         return [Finding(f"none of {total} was reported as processed", hints)]
     if not lost:

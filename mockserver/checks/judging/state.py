@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 
 from mockserver.checks.report import Finding
-from mockserver.checks.running.harness import Helper, HelperError
-from mockserver.checks.running.integration import Run
+from mockserver.checks.running.harness import Helper, unusable_rows
 from mockserver.checks.running.trial import Trial
 from mockserver.core.errors import InputError, counted
 from mockserver.sandbox.holdings import judge_holding
@@ -23,11 +22,11 @@ def judge_state(
             with transaction(trial.live) as state:
                 holding = judge_holding(state, table, held)
         except InputError as error:
-            raise HelperError(
-                f"--holds {table}", Run([], "gave unusable rows", [str(error)])
-            ) from None
+            raise unusable_rows(f"--holds {table}", error) from None
         compared += holding.rows_compared
         if holding.differences:
+            # A value that no event ever gave was mangled, which is not what the hazard is about.
+            is_apt = bool(advice and holding.is_out_of_date)
             summary = f"{table} has {counted(holding.differences, 'difference')}"
-            findings.append(Finding(summary, [*holding.story, *filter(None, [advice])]))
+            findings.append(Finding(summary, holding.story + [advice] * is_apt))
     return findings, compared

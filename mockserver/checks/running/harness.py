@@ -1,6 +1,7 @@
 """An integration, with the commands that prepare its store and look into it."""
 
 import inspect
+import os
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -12,6 +13,7 @@ from mockserver.core.command_lines import join_command, split_command
 from mockserver.core.errors import InputError
 from mockserver.core.variables import filled_in, with_own_variables
 from mockserver.people_first.snapshot.held import Held, read_held
+from mockserver.sandbox.masking import mask_line
 
 # A command as words or as one line, or a callable that may take the variables.
 Helper: TypeAlias = str | Sequence[str] | Callable[..., Any]
@@ -23,6 +25,11 @@ class HelperError(Exception):
     def __init__(self, option: str, run: Run) -> None:
         super().__init__(f"{option} {run.failure}")
         self.errors = run.errors
+
+
+def unusable_rows(option: str, error: InputError) -> HelperError:
+    forms = "Rows are JSON, JSON Lines, or CSV with a header."
+    return HelperError(option, Run([], "gave rows that cannot be used", [str(error), forms]))
 
 
 class Harness(NamedTuple):
@@ -47,30 +54,39 @@ class Harness(NamedTuple):
 
     def rows(self, option: str, helper: Helper, variables: Mapping[str, str]) -> Held:
         """They are read on the helper's own thread, to which a cursor may be tied."""
-        found: list[Held] = []
+        known = with_own_variables(variables, self.env)
+        runnable = _runnable(option, helper, known)
+        found: list[Held | InputError] = []
 
-        def read(known: dict[str, str]) -> None:
-            runnable = _runnable(option, helper, known)
-            rows = runnable(known) if callable(runnable) else self._output(runnable, known)
-            found.append(read_held(rows))
+        def read(rows: Any) -> None:
+            try:
+                found.append(read_held(rows))
+            except InputError as error:
+                found.append(error)
 
-        # The command's own limit comes first, so that it is ended and not left behind.
-        run = run_once(read, with_own_variables(variables, self.env), self.timeout + 1)
-        if run.failure:
-            raise HelperError(option, run._replace(errors=run.errors[-_ERROR_LINES:]))
+        if not callable(runnable):
+            read(self._output(option, runnable, known))
+        elif (run := run_once(lambda env: read(runnable(env)), known, self.timeout)).failure:
+            raise HelperError(option, run)
+        if isinstance(found[0], InputError):
+            raise unusable_rows(option, found[0])
         return found[0]
 
-    def _output(self, command: Sequence[str], variables: Mapping[str, str]) -> bytes:
+    def _output(self, option: str, command: Sequence[str], variables: Mapping[str, str]) -> bytes:
         """Whole, because a line of JSON may be of any length and a cell of CSV may hold several."""
         with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
             pipes = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": errors}
             with started(command, variables, in_own_group=True, **pipes) as child:
-                code = child.wait(self.timeout)
+                try:
+                    failure = child.wait(self.timeout) and f"exited with {child.returncode}"
+                except subprocess.TimeoutExpired:
+                    failure = f"was still running after {self.timeout:g} s"
             output.seek(0)
             errors.seek(0)
-            if code:
-                said = errors.read().decode(errors="replace").strip()
-                raise InputError(f"the command exited with {code}.\n{said}")
+            if failure:
+                said = errors.read().decode(errors="replace").splitlines()[-_ERROR_LINES:]
+                masked = [mask_line(line, os.environ) for line in said]
+                raise HelperError(option, Run([], str(failure), masked))
             return output.read()
 
     def as_options(self) -> dict[str, Any]:
