@@ -1,3 +1,5 @@
+import threading
+
 import pytest
 from hypothesis import HealthCheck, settings
 from support import Client, Receiver, Served, Stream
@@ -73,3 +75,14 @@ def serve():
     yield start
     for server in started:
         server.kill()
+
+
+@pytest.fixture
+def held_generation(monkeypatch):
+    """A jump of the clock sets the first event part of the way, and waits for the second."""
+    generating, release = threading.Event(), threading.Event()
+    monkeypatch.setattr(
+        "mockserver.sandbox.context.Observer.progress",
+        lambda *_: generating.set() or release.wait(30),
+    )
+    return generating, release

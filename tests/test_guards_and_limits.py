@@ -179,13 +179,9 @@ def test_journal_and_delivery_log_keep_only_the_newest(monkeypatch, mock_server)
         assert [d.id for d in sandbox.webhooks.deliveries()] == [1, 2, 3, 4, 5, 6, 11, 12]
 
 
-def test_busy_sandbox_stalls_no_other(mock_server, mock_sandbox, stream, monkeypatch):
+def test_busy_sandbox_stalls_no_other(mock_server, mock_sandbox, stream, held_generation):
     """The busy one is held in mid-generation, with more requests waiting than there are threads."""
-    generating, release = threading.Event(), threading.Event()
-    monkeypatch.setattr(
-        "mockserver.sandbox.context.Observer.progress",
-        lambda *_: generating.set() or release.wait(30),
-    )
+    generating, release = held_generation
     with (
         mock_server.sandbox(now=NOW, people=2, activity=True) as busy,
         Client(busy.url, busy.headers) as client,

@@ -101,12 +101,8 @@ def test_app_that_exits_is_a_failed_attempt(mock_sandbox):
     assert errors == {"RuntimeError: the app raised SystemExit(3)"}
 
 
-def test_fault_that_moves_the_clock_stalls_no_other_sandbox(mock_server, stream, monkeypatch):
-    generating, release = threading.Event(), threading.Event()
-    monkeypatch.setattr(
-        "mockserver.sandbox.context.Observer.progress",
-        lambda *_: generating.set() or release.wait(30),
-    )
+def test_fault_that_moves_the_clock_stalls_no_other_sandbox(mock_server, stream, held_generation):
+    generating, release = held_generation
     with (
         mock_server.sandbox(now=NOW, people=2, activity=True) as busy,
         Stream(busy) as client,

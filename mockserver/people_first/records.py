@@ -16,6 +16,8 @@ Approval: TypeAlias = Literal["AwaitingApproval", "Approved", "Rejected"]
 PairType: TypeAlias = Literal["Standard", "Overtime"]
 TimeCategory: TypeAlias = Literal["Standard", "Overtime", "Special"]
 
+MOST_PAY = 10**9
+
 
 class Value(Struct, frozen=True, gc=False):
     """Part of a row."""

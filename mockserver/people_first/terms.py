@@ -32,10 +32,18 @@ def pattern_on(company: Company, occupancy: Occupancy, day: date) -> Pattern:
     return own or value_on(company.jobs.rows[occupancy.job_reference].pattern, day)
 
 
+def salary_on(company: Company, occupancy: Occupancy, day: date) -> Salary:
+    own = value_on(occupancy.salary, day)
+    return own or value_on(company.jobs.rows[occupancy.job_reference].salary, day)
+
+
+def hours_on(company: Company, occupancy: Occupancy, day: date) -> Hours:
+    own = value_on(occupancy.hours, day)
+    return own or value_on(company.jobs.rows[occupancy.job_reference].hours, day)
+
+
 def hourly_rate(company: Company, occupancy: Occupancy, day: date) -> float:
-    job = company.jobs.rows[occupancy.job_reference]
-    salary = value_on(occupancy.salary, day) or value_on(job.salary, day)
-    return _rounded_hourly(salary, value_on(occupancy.hours, day) or value_on(job.hours, day))
+    return _rounded_hourly(salary_on(company, occupancy, day), hours_on(company, occupancy, day))
 
 
 @lru_cache(maxsize=4096)

@@ -58,6 +58,7 @@ def judge_holding(state: SandboxState, table: str, held: Held) -> Holding:
     if not truth and not held.rows:
         notes.append(f"{table}: nothing was observed, because both sides are empty.")
     story = []
+    is_out_of_date = False
     if differences:
         if waiting := state.log.in_flight():
             story.append(
@@ -70,10 +71,11 @@ def judge_holding(state: SandboxState, table: str, held: Held) -> Holding:
         )
         for difference in differences[:_DIFFERENCES_TOLD]:
             story.append(f"  {tracer.headline(difference)}")
-            story += [f"    {line}" for line in tracer.evidence(difference)]
+            history = tracer.history(difference)
+            story += [f"    {line}" for line in tracer.evidence(difference, history)]
+            is_out_of_date |= tracer.is_out_of_date(difference, history)
         if len(differences) > _DIFFERENCES_TOLD:
             story.append(f"  ... and {len(differences) - _DIFFERENCES_TOLD:,} more.")
-    is_out_of_date = any(map(tracer.is_out_of_date, differences[:_DIFFERENCES_TOLD]))
     lines = list(map(printable, story))
     return Holding(table, len(truth), len(differences), lines, notes, is_out_of_date)
 
@@ -105,7 +107,7 @@ class _Tracer:
         is_about_hours = set(difference.columns) - {"rateOfPay", "frequencyCode"}
         if self._table == "current_terms" and is_about_hours:
             return False
-        return not any(name in told.values for told in self._history(difference))
+        return not any(name in told.values for told in self.history(difference))
 
     def _is_a_fair_guess(self, difference: Difference, alike_in: str) -> bool:
         """They hold what one of the records once was, and the latest change is not what is lost."""
@@ -114,7 +116,7 @@ class _Tracer:
             return False
         meaning = self._comparison.meaning
         names = [n for n in self._comparison.columns if n not in ("personId", *_REFERENCES)]
-        told = [t for t in self._history(difference) if t.values.get(alike_in) == right[alike_in]]
+        told = [t for t in self.history(difference) if t.values.get(alike_in) == right[alike_in]]
 
         def says(event: _Told, row: TableRow) -> bool:
             return all(meaning(n, event.values.get(n)) == meaning(n, row.get(n)) for n in names)
@@ -122,11 +124,11 @@ class _Tracer:
         is_latest_lost = told and says(told[-1], right) and "Deleted" not in told[-1].event.type
         return not is_latest_lost and any(says(event, held) for event in told)
 
-    def is_out_of_date(self, difference: Difference) -> bool:
+    def is_out_of_date(self, difference: Difference, history: list[_Told]) -> bool:
         right, held, columns, _ = difference
         if not right or not held:
             return True
-        return self._last_to_set(self._history(difference), columns[0], held) is not None
+        return self._last_to_set(history, columns[0], held) is not None
 
     def headline(self, difference: Difference) -> str:
         right, held, columns, days = difference
@@ -147,8 +149,7 @@ class _Tracer:
             return f"{who}: you have no row{when} for {self._shown(right, names)}."
         return f"{who}: you have a row too many{when}: {self._shown(row, names)}."
 
-    def evidence(self, difference: Difference) -> Iterator[str]:
-        history = self._history(difference)
+    def evidence(self, difference: Difference, history: list[_Told]) -> Iterator[str]:
         right, held, columns, _ = difference
         if not history:
             yield "No event of this sandbox's is about that row."
@@ -175,7 +176,7 @@ class _Tracer:
         carrying = (t for t in reversed(history) if name in t.values)
         return next((t for t in carrying if meaning(name, t.values[name]) == value), None)
 
-    def _history(self, difference: Difference) -> list[_Told]:
+    def history(self, difference: Difference) -> list[_Told]:
         """The events about a row, in their true order."""
         log = self._state.log
         row = difference.right or difference.held or {}

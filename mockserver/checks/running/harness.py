@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from mockserver.checks.running.integration import Integration, Run, run_once
+from mockserver.checks.running.integration import ERROR_LINES, Integration, Run, run_once
 from mockserver.checks.running.processes import find_program, started
 from mockserver.core.command_lines import join_command, split_command
 from mockserver.core.errors import InputError
@@ -17,8 +17,6 @@ from mockserver.sandbox.masking import mask_line
 
 # A command as words or as one line, or a callable that may take the variables.
 Helper: TypeAlias = str | Sequence[str] | Callable[..., Any]
-
-_ERROR_LINES = 6
 
 
 class HelperError(Exception):
@@ -84,7 +82,7 @@ class Harness(NamedTuple):
             output.seek(0)
             errors.seek(0)
             if failure:
-                said = errors.read().decode(errors="replace").splitlines()[-_ERROR_LINES:]
+                said = errors.read().decode(errors="replace").splitlines()[-ERROR_LINES:]
                 masked = [mask_line(line, os.environ) for line in said]
                 raise HelperError(option, Run([], str(failure), masked))
             return output.read()

@@ -18,7 +18,7 @@ Integration: TypeAlias = Sequence[str] | Callable[[dict[str, str]], Iterable[Any
 
 _MOST_LINES = 200_000
 _LONGEST_LINE = 1024 * 1024
-_ERROR_LINES = 6
+ERROR_LINES = 6
 
 
 class Run(NamedTuple):
@@ -45,7 +45,7 @@ def run_once(integration: Integration, variables: Mapping[str, str], seconds: fl
 
 def _run_command(command: Sequence[str], variables: Mapping[str, str], seconds: float) -> Run:
     lines: deque[str] = deque(maxlen=_MOST_LINES)
-    errors: deque[str] = deque(maxlen=_ERROR_LINES)
+    errors: deque[str] = deque(maxlen=ERROR_LINES)
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with started(command, variables, in_own_group=True, **pipes) as child:
         readers = [_thread(_collect, child.stdout, lines), _thread(_collect, child.stderr, errors)]
@@ -103,7 +103,7 @@ def _call(function: Callable[..., Any], variables: Mapping[str, str], seconds: f
         return Run([], f"was still running after {seconds:g} s", [], True)
     if raised:
         trace = "".join(traceback.format_exception(raised[0])).splitlines()
-        return Run(list(lines), f"raised {type(raised[0]).__name__}", trace[-_ERROR_LINES:])
+        return Run(list(lines), f"raised {type(raised[0]).__name__}", trace[-ERROR_LINES:])
     return Run(list(lines), None, [])
 
 

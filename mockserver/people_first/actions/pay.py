@@ -18,7 +18,15 @@ from mockserver.people_first.actions.shared import (
     require_text,
 )
 from mockserver.people_first.company import Company
-from mockserver.people_first.records import Frequency, Hours, JobRef, Occupancy, PersonRef, Salary
+from mockserver.people_first.records import (
+    MOST_PAY,
+    Frequency,
+    Hours,
+    JobRef,
+    Occupancy,
+    PersonRef,
+    Salary,
+)
 from mockserver.people_first.reference import Pattern, check_length
 from mockserver.people_first.timelines import revise, value_on
 
@@ -95,8 +103,8 @@ def revised_salary(old: Salary, rate: float | None, frequency: Frequency | None 
     if rate is None and frequency is not None:
         raise InputError("give rate_of_pay together with frequency_code.")
     if rate is None:
-        rate = min(round(old.rate_of_pay * _USUAL_RISE, 2), 10**9)
-    require_range("rate_of_pay", rate, 0, 10**9)
+        rate = min(round(old.rate_of_pay * _USUAL_RISE, 2), MOST_PAY)
+    require_range("rate_of_pay", rate, 0, MOST_PAY)
     return Salary(float(rate), frequency or old.frequency_code)
 
 

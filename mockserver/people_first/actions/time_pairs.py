@@ -9,6 +9,7 @@ from mockserver.people_first import pairs, terms
 from mockserver.people_first.actions.shared import ReceiptLag, amend, differing, require_range
 from mockserver.people_first.company import Company, describe, owned
 from mockserver.people_first.records import (
+    MOST_PAY,
     Occupancy,
     PairType,
     Person,
@@ -155,7 +156,7 @@ def _to_review(company: Company, person: PersonRef, ref: PairRef | None) -> Time
 
 
 def _amended(company: Company, work: Work, details: WorkDetails) -> Work:
-    require_range("rate_of_pay", details.get("rate_of_pay"), 0, 10**9)
+    require_range("rate_of_pay", details.get("rate_of_pay"), 0, MOST_PAY)
     kind = details.get("time_pair_type", work.time_pair_type)
     if kind != work.time_pair_type:
         overtime = Work(

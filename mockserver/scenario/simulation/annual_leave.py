@@ -39,7 +39,7 @@ def book(state: SandboxState, person_id: str, ordinal: int, length: int) -> None
     dice = Dice(company.seed, "booking", person_id, ordinal)
     scene = Scene(state, company.person(person_id), dice)
     job = company.occupancy(scene.person, None, first)
-    if rota.hours_on(company, job, first).employment_is_term_time_only:
+    if terms.hours_on(company, job, first).employment_is_term_time_only:
         return
     days = rota.working_days(company, job, first, max(length, 7))
     if not days:

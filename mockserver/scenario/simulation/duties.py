@@ -8,7 +8,7 @@ from mockserver.core.dates import date
 from mockserver.core.dice import Dice
 from mockserver.people_first import pairs, terms
 from mockserver.people_first.company import Company
-from mockserver.people_first.records import Occupancy, Stamp, TimePair, Work
+from mockserver.people_first.records import MOST_PAY, Occupancy, Stamp, TimePair, Work
 
 # State files hold these words.
 SHIFT = "shift"
@@ -52,7 +52,7 @@ def overtime(company: Company, shift: Work, hourly_rate: float, dice: Dice) -> W
         time_type="Overtime",
         time_category="Overtime",
         payslip_item_code="PI0022",
-        rate_of_pay=min(round(hourly_rate * _OVERTIME_RATE, 2), 10**9),
+        rate_of_pay=min(round(hourly_rate * _OVERTIME_RATE, 2), MOST_PAY),
         overtime_reason=dice.pick(company.reference.overtime_reasons),
         overtime_reason_details=dice.pick(_OVERTIME_NOTES),
         time_off_in_lieu=dice.chance(0.2),
@@ -74,7 +74,7 @@ def _placed(stamp: Stamp, work: Work) -> Stamp:
 def _shift_work(rate: float, department: str, duty: str) -> Work:
     if duty == SHIFT:
         return Work(rate_of_pay=rate, work_type=department)
-    double = min(round(rate * _HOLIDAY_RATE, 2), 10**9)
+    double = min(round(rate * _HOLIDAY_RATE, 2), MOST_PAY)
     return Work("Standard", "Bank holiday", "Special", "PI0023", double, department)
 
 

@@ -8,7 +8,14 @@ from mockserver.core.instants import HOUR, local_instant
 from mockserver.sandbox.rows import Staff
 from mockserver.sandbox.state import SandboxState
 from mockserver.scenario.simulation import holidays, sickness
-from mockserver.scenario.simulation.scenes import Scene, Story, evenly_spread, is_free, times_today
+from mockserver.scenario.simulation.scenes import (
+    OFFICE_OPENS,
+    Scene,
+    Story,
+    evenly_spread,
+    is_free,
+    times_today,
+)
 from mockserver.scenario.simulation.stories import careers, pay, personal, time_off
 
 _OFFICE_DAYS_A_YEAR = 253
@@ -25,7 +32,7 @@ def plan(state: SandboxState, day: date, staff: Sequence[Staff]) -> None:
         return
     company = state.company
     dice = Dice(company.seed, "happenings", day.toordinal())
-    opens = local_instant(day, 9 * 60, company.policy.zone)
+    opens = local_instant(day, OFFICE_OPENS, company.policy.zone)
     for _ in range(times_today(dice, len(_DECK), len(staff), _OFFICE_DAYS_A_YEAR)):
         # So that even a small firm's year has each rare story.
         kind = _DECK[evenly_spread(company, "stories", len(_DECK))]

@@ -6,9 +6,8 @@ from mockserver.core.dates import date
 from mockserver.core.errors import RefusedError
 from mockserver.people_first import terms
 from mockserver.people_first.company import Company
-from mockserver.people_first.records import Hours, Occupancy
+from mockserver.people_first.records import Occupancy
 from mockserver.people_first.reference import Pattern
-from mockserver.people_first.timelines import value_on
 from mockserver.scenario.simulation import holidays
 
 _OFFICE_STARTS = ("09:00", "09:30")
@@ -30,12 +29,8 @@ def is_office_pattern(pattern: Pattern) -> bool:
     return pattern.starts_at in _OFFICE_STARTS
 
 
-def hours_on(company: Company, job: Occupancy, day: date) -> Hours:
-    return value_on(job.hours, day) or value_on(company.jobs.rows[job.job_reference].hours, day)
-
-
 def is_out_of_term(company: Company, job: Occupancy, day: date) -> bool:
-    is_term_time = hours_on(company, job, day).employment_is_term_time_only
+    is_term_time = terms.hours_on(company, job, day).employment_is_term_time_only
     return is_term_time and holidays.is_school_holiday(day)
 
 

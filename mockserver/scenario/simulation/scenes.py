@@ -23,7 +23,7 @@ from mockserver.sandbox.rows import Staff
 from mockserver.sandbox.state import SandboxState
 from mockserver.scenario.simulation import holidays
 
-_OFFICE_OPENS = 9 * 60
+OFFICE_OPENS = 9 * 60
 _GOLDEN_RATIO = 0.6180339887498949
 _TIME_TO_NOTICE_A_SLIP = 45 * SECOND
 # State files hold these actions' names, and those of their arguments.
@@ -36,7 +36,6 @@ _FOLLOW_UPS: dict[str, Callable[..., Any]] = {
         employment.reinstate_leaver,
         occupancies.delete_occupancy,
         occupancies.reinstate_job,
-        pay.change_hours,
         pay.change_salary,
         people.delete_person,
         time_pairs.edit_time_pair,
@@ -102,7 +101,7 @@ def follow_up(
 def office_time(state: SandboxState, dice: Dice, days: int) -> int:
     """A moment in office hours, at least that many days from today."""
     day = holidays.office_day_from(state.company.today + timedelta(days))
-    at = local_instant(day, _OFFICE_OPENS, state.company.policy.zone) + dice.below(8 * HOUR)
+    at = local_instant(day, OFFICE_OPENS, state.company.policy.zone) + dice.below(8 * HOUR)
     return at if at > state.clock.now else state.clock.now + MINUTE + dice.below(HOUR)
 
 

@@ -11,7 +11,6 @@ from mockserver.core.instants import (
     from_datetime,
     local_date,
     local_instant,
-    to_datetime,
 )
 from mockserver.people_first import pairs, terms
 from mockserver.people_first.actions import time_pairs
@@ -22,11 +21,10 @@ from mockserver.sandbox.rows import Staff
 from mockserver.sandbox.state import SandboxState
 from mockserver.scenario.simulation import duties, holidays, rota
 from mockserver.scenario.simulation.pair_reviews import percentile_of
-from mockserver.scenario.simulation.scenes import office_time
+from mockserver.scenario.simulation.scenes import OFFICE_OPENS, office_time
 
 _BREAK_AFTER_MINUTES = 6 * 60
 _BREAK_MINUTES = 30
-_OFFICE_OPENS = 9 * 60
 _MINUTES_A_DAY = 24 * 60
 # People clock in and out within this much of the usual time.
 _SLACK = 12 * MINUTE
@@ -46,7 +44,7 @@ def plan(state: SandboxState, day: date, staff: Sequence[Staff]) -> None:
     is_holiday = holidays.is_holiday(day)
     are_schools_shut = holidays.is_school_holiday(day)
     review_day = holidays.office_day_from(day + timedelta(1))
-    reviews_from = local_instant(review_day, _OFFICE_OPENS, company.policy.zone)
+    reviews_from = local_instant(review_day, OFFICE_OPENS, company.policy.zone)
     times: dict[str, tuple[int, int, int, str] | None] = {}
     dice = Dice(company.seed, "shifts", ordinal)
     for member in staff:
@@ -223,7 +221,7 @@ def _before_next_shift(state: SandboxState, pair: TimePair) -> int:
         day += timedelta(1)
         if shift := rota.shift_on(company, pair.person_id, day):
             return local_instant(day, shift[1].start_minute, zone) - 15 * MINUTE
-    return local_instant(holidays.office_day_from(day), _OFFICE_OPENS, zone)
+    return local_instant(holidays.office_day_from(day), OFFICE_OPENS, zone)
 
 
 def _pattern_at(state: SandboxState, person_id: str, start: Stamp) -> Pattern:
@@ -233,8 +231,7 @@ def _pattern_at(state: SandboxState, person_id: str, start: Stamp) -> Pattern:
 
 
 def _typed(state: SandboxState, instant: int, zone: str | None = None) -> Stamp:
-    minute = to_datetime(instant - instant % MINUTE)
-    return Stamp(minute, zone or str(state.company.policy.zone))
+    return Stamp(pairs.whole_minute(instant), zone or str(state.company.policy.zone))
 
 
 def _has_gone(state: SandboxState, member: Staff, day: date) -> bool:

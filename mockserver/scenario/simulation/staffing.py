@@ -9,7 +9,7 @@ from mockserver.core.dice import Dice
 from mockserver.people_first import invent, terms
 from mockserver.people_first.actions import bank_accounts, details, people
 from mockserver.people_first.company import Company
-from mockserver.people_first.records import Job, Person, Salary
+from mockserver.people_first.records import MOST_PAY, Job, Person, Salary
 from mockserver.people_first.reference import Pattern
 from mockserver.people_first.timelines import value_on
 from mockserver.sandbox.rows import Staff
@@ -80,7 +80,7 @@ def join_staff(state: SandboxState, person: Person, dice: Dice, scripted_until: 
     company = state.company
     state.staff.put(Staff(person.id, state.store.counters["staff"], scripted_until))
     job = company.occupancy(person, None)
-    if rota.hours_on(company, job, job.start_date).type_code == "FIXED_TERM":
+    if terms.hours_on(company, job, job.start_date).type_code == "FIXED_TERM":
         days = (job.start_date - company.today).days + _CONTRACT_SETTLED_AFTER
         at = office_time(state, dice, days)
         state.clock.schedule(at, "happening", "contract_ends", person.id)
@@ -131,7 +131,7 @@ def _any_job(company: Company) -> Job:
 def _own_rate(company: Company, dice: Dice, job: Job) -> dict[str, Any]:
     """Half inherit the job's salary, so that a change to the job reaches them."""
     usual = value_on(job.salary, company.today).rate_of_pay
-    rate = min(round(usual * dice.between(100, 115) / 100, -2), 10**9)
+    rate = min(round(usual * dice.between(100, 115) / 100, -2), MOST_PAY)
     return {"rate_of_pay": rate} if dice.chance(0.5) else {}
 
 

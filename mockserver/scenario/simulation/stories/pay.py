@@ -5,24 +5,22 @@ from datetime import timedelta
 from mockserver.core.dates import date
 from mockserver.people_first import terms
 from mockserver.people_first.actions import jobs, pay
-from mockserver.people_first.records import Salary
+from mockserver.people_first.records import MOST_PAY, Salary
 from mockserver.people_first.reference import Pattern
 from mockserver.people_first.timelines import value_on
-from mockserver.scenario.simulation import holidays, rota
+from mockserver.scenario.simulation import holidays
 from mockserver.scenario.simulation.scenes import Scene, Story
-
-_MOST_PAY = 10**9
 
 
 def raised(salary: Salary, percent: float) -> float:
     """To the pound for a year's pay, and otherwise to the penny."""
     places = 0 if salary.frequency_code == "A" else 2
-    return min(round(salary.rate_of_pay * (1 + percent / 100), places), _MOST_PAY)
+    return min(round(salary.rate_of_pay * (1 + percent / 100), places), MOST_PAY)
 
 
 def rise_in_steps(scene: Scene) -> None:
     """One step is entered ahead of time, and then an earlier one is backdated beneath it."""
-    old = _salary_on(scene, scene.today)
+    old = terms.salary_on(scene.company, scene.job, scene.today)
     ahead = _first_of_month(scene.today + timedelta(60))
     scene.do(pay.change_salary, rate_of_pay=raised(old, 8), effective_date=ahead)
     behind = max(_first_of_month(scene.today - timedelta(10)), scene.job.start_date)
@@ -31,8 +29,8 @@ def rise_in_steps(scene: Scene) -> None:
 
 
 def mistype_a_rise(scene: Scene) -> None:
-    rate = raised(_salary_on(scene, scene.today), 5)
-    scene.do(pay.change_salary, rate_of_pay=min(round(rate * 10, 2), _MOST_PAY))
+    rate = raised(terms.salary_on(scene.company, scene.job, scene.today), 5)
+    scene.do(pay.change_salary, rate_of_pay=min(round(rate * 10, 2), MOST_PAY))
     scene.put_right(pay.change_salary, rate_of_pay=rate, effective_date=scene.today)
 
 
@@ -62,14 +60,14 @@ def change_hours(scene: Scene) -> None:
 
 def _rise(scene: Scene) -> None:
     day = max(_this_month_or_next(scene), scene.job.start_date)
-    rate = raised(_salary_on(scene, day), scene.dice.between(5, 9))
+    rate = raised(terms.salary_on(scene.company, scene.job, day), scene.dice.between(5, 9))
     scene.do(pay.change_salary, rate_of_pay=rate, effective_date=day)
 
 
 def _change_basis(scene: Scene) -> None:
     """A contract that was entered wrongly is put right from its first day."""
     job = scene.job
-    hours = rota.hours_on(scene.company, job, job.start_date)
+    hours = terms.hours_on(scene.company, job, job.start_date)
     if hours.employment_is_term_time_only:
         changes = {"annual_weeks_worked": 45 if hours.annual_weeks_worked == 44 else 44}
         scene.do(pay.change_hours, effective_date=job.start_date, **changes)
@@ -78,7 +76,7 @@ def _change_basis(scene: Scene) -> None:
 
 
 def _has_unusual_basis(scene: Scene) -> bool:
-    hours = rota.hours_on(scene.company, scene.job, scene.job.start_date)
+    hours = terms.hours_on(scene.company, scene.job, scene.job.start_date)
     return hours.employment_is_term_time_only or hours.category_code != "EMPLOYEE"
 
 
@@ -100,11 +98,6 @@ def _has_no_rise_to_come(scene: Scene) -> bool:
     is_review_near = scene.today.month in (1, 2, 3, 4)
     latest = terms.timeline(scene.company, scene.job, "salary", scene.today)[-1][0]
     return latest <= scene.today - timedelta(45) and not is_review_near
-
-
-def _salary_on(scene: Scene, day: date) -> Salary:
-    salary: Salary = value_on(terms.timeline(scene.company, scene.job, "salary", day), day)
-    return salary
 
 
 def _first_of_month(day: date) -> date:
