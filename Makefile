@@ -4,14 +4,17 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 GENERATORS := contract_tests/generators
 
-.PHONY: bytecode serve test lint generate bench fuzz generators lock
+.PHONY: bytecode serve test test-slow lint generate bench fuzz generators lock
 
 serve: .venv/runtime
 	@$(BIN)/mockserver serve $(ARGS)
 
 # Four workers even on two cores, because many tests wait for a process or a socket.
 test: bytecode
-	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 4 --dist worksteal -m "not slow" $(ARGS)
+
+test-slow: bytecode
+	$(BIN)/pytest -n 4 --dist worksteal -m slow $(ARGS)
 
 lint: .venv/development
 	$(BIN)/ruff check .

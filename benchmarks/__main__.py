@@ -3,7 +3,7 @@
 import shutil
 import sys
 
-from benchmarks import against_peers, at_scale, in_tests
+from benchmarks import against_peers, at_scale, in_tests, verdicts
 
 SECTIONS = {
     "pages": against_peers.pages,
@@ -16,16 +16,28 @@ SECTIONS = {
     "webhooks": in_tests.webhooks,
     "validate": in_tests.validation,
     "check": in_tests.consumer_check,
+    "verdicts": verdicts.rates,
 }
+ONLY_IF_NAMED = {"soak": verdicts.soak}
 
-if missing := [tool for tool in ("wrk", "java", "npm", "ps") if not shutil.which(tool)]:
-    sys.exit(
-        f"Install {', '.join(missing)} first. On Debian: apt-get install wrk default-jre npm procps"
-    )
-if not set(sys.argv[1:]) <= SECTIONS.keys():
-    sys.exit(f"The sections are: {', '.join(SECTIONS)}.")
-print("| Measure | Result | Target | Met |\n|---|---|---|---|")
-for name in sys.argv[1:] or SECTIONS:
-    for row in SECTIONS[name]():
-        met = {True: "yes", False: "**no**", None: ""}[row.is_met]
-        print(f"| {row.measure} | {row.result} | {row.target} | {met} |", flush=True)
+
+def main(names: list[str]) -> None:
+    sections = SECTIONS | ONLY_IF_NAMED
+    if not set(names) <= sections.keys():
+        sys.exit(f"The sections are: {', '.join(sections)}.")
+    needs_tools = not names or not set(names) <= {"check", "verdicts", "soak"}
+    missing = [tool for tool in ("wrk", "java", "npm", "ps") if not shutil.which(tool)]
+    if missing and needs_tools:
+        sys.exit(
+            f"Install {', '.join(missing)} first. On Debian: apt-get install wrk default-jre "
+            "npm procps"
+        )
+    print("| Measure | Result | Target | Met |\n|---|---|---|---|")
+    for name in names or SECTIONS:
+        for row in sections[name]():
+            met = {True: "yes", False: "**no**", None: ""}[row.is_met]
+            print(f"| {row.measure} | {row.result} | {row.target} | {met} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -4,7 +4,8 @@
 
 It stores each event once, by id. Then it works out from a person's stored events which entries
 they should have, and puts the account right. So neither order nor repetition can mislead it.
-Its store is sync_time_pairs.db, in MOCKSERVER_STATE_DIR or else the current folder.
+Its store is sync_time_pairs.db, in MOCKSERVER_STATE_DIR or else the current folder. A run that
+finds another still at work leaves at once, because both would book the same time.
 """
 
 import json
@@ -12,7 +13,7 @@ import os
 import sqlite3
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from datetime import datetime
 from email.message import Message
 from email.utils import parsedate_to_datetime
@@ -25,6 +26,8 @@ from zoneinfo import ZoneInfo
 
 SOURCE = "people-first"
 ALLOCATION = "Shift work"
+# A failed run is safe, so it is better to give up early and let the next one try.
+TIMEOUT_SECONDS = 5
 SCHEMA = """
 CREATE TABLE IF NOT EXISTS events (id PRIMARY KEY, person, created, data, synced DEFAULT 0);
 CREATE INDEX IF NOT EXISTS events_of_person ON events (person);
@@ -36,7 +39,7 @@ def fetch(request: Request) -> tuple[Any, Message]:
     def lower_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         return {key.lower(): value for key, value in pairs}
 
-    with urlopen(request, timeout=30) as response:
+    with urlopen(request, timeout=TIMEOUT_SECONDS) as response:
         return json.loads(response.read() or "null", object_pairs_hook=lower_keys), response.headers
 
 
@@ -79,8 +82,10 @@ def poll(db: sqlite3.Connection) -> datetime:
         page, headers = people_first(href)
         began = began or parsedate_to_datetime(headers["Date"])
         with db:
-            fresh = [event["id"] for event in page["data"]["eventstream"] if store(db, event)]
-        print(*fresh, sep="\n", end="\n" if fresh else "", flush=True)
+            for event in page["data"]["eventstream"]:
+                if store(db, event):
+                    # Before the commit, so that a failure to print is not recorded as done.
+                    print(event["id"], flush=True)
         newest = max([newest, *(sortable(e["timeofreceipt"]) for e in page["data"]["eventstream"])])
         href = page["meta"]["links"].get("next", {}).get("href")
     assert began is not None
@@ -152,18 +157,34 @@ def reconcile(db: sqlite3.Connection, person: str, allocation_id: int, today: st
             xurrent("POST", "/time_entries", new | correction)
 
 
+@contextmanager
+def only_run(path: Path) -> Iterator[bool]:
+    """SQLite's own lock works on every system, and ends with the process however that ends."""
+    with closing(sqlite3.connect(path, timeout=0)) as lock:
+        try:
+            lock.execute("BEGIN IMMEDIATE")
+        except sqlite3.OperationalError:
+            yield False
+        else:
+            yield True
+
+
+def sync(db: sqlite3.Connection) -> None:
+    db.executescript(SCHEMA)
+    today = str(poll(db).date())
+    waiting = db.execute("SELECT DISTINCT person FROM events WHERE person NOT NULL AND NOT synced")
+    for (person,) in waiting.fetchall():
+        reconcile(db, person, next(listed("time_allocations", name=ALLOCATION))["id"], today)
+        with db:
+            db.execute("UPDATE events SET synced = 1 WHERE person = ?", [person])
+
+
 def main() -> None:
     folder = Path(os.environ.get("MOCKSERVER_STATE_DIR", "."))
-    with closing(sqlite3.connect(folder / "sync_time_pairs.db")) as db:
-        db.executescript(SCHEMA)
-        today = str(poll(db).date())
-        waiting = db.execute(
-            "SELECT DISTINCT person FROM events WHERE person NOT NULL AND NOT synced"
-        )
-        for (person,) in waiting.fetchall():
-            reconcile(db, person, next(listed("time_allocations", name=ALLOCATION))["id"], today)
-            with db:
-                db.execute("UPDATE events SET synced = 1 WHERE person = ?", [person])
+    with only_run(folder / "sync_time_pairs.lock") as is_alone:
+        if is_alone:
+            with closing(sqlite3.connect(folder / "sync_time_pairs.db")) as db:
+                sync(db)
 
 
 if __name__ == "__main__":

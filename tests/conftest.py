@@ -16,6 +16,13 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture
+def elsewhere(tmp_path, monkeypatch):
+    """A check saves a failed episode in the current folder."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
 def stream(mock_sandbox):
     with Stream(mock_sandbox) as client:
         yield client

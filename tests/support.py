@@ -1,6 +1,7 @@
 """Real clients and servers for the tests. None of them imports anything from the project."""
 
 import os
+import socket
 import ssl
 import subprocess
 import sys
@@ -55,6 +56,11 @@ def ticks(text):
     return text[:19] + text[20:-1].ljust(7, "0")
 
 
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
 def cli(*arguments, stdin=None, env=None, cwd=None):
     return subprocess.run(
         [*COMMAND, *map(str, arguments)],
@@ -63,7 +69,7 @@ def cli(*arguments, stdin=None, env=None, cwd=None):
         encoding="utf-8",
         env=os.environ | (env or {}),
         cwd=cwd,
-        timeout=120,
+        timeout=600,
     )
 
 

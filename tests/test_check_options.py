@@ -3,7 +3,8 @@
 import json
 import shlex
 import sys
-from datetime import UTC, datetime, timedelta
+import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -11,8 +12,10 @@ from integrations import pollers
 from integrations.replica import rebuild
 from support import ROOT, cli
 
+from benchmarks import verdicts
+from benchmarks.corpus import CORPUS
 from mockserver import InputError
-from mockserver.checks import check_consumer
+from mockserver.checks import check_consumer, each_hazard
 
 STATE_HAZARDS = ["overtaken", "revisions", "careers", "edits", "knock-on-changes"]
 TABLES = list(rebuild([], "2026-03-02"))
@@ -90,89 +93,113 @@ def test_state_hazard_needs_holds_and_the_report_says_what_it_did_not_see():
     assert "Not judged: outage" in str(report)
 
 
-class Logs(pollers.ReceiptWatermark):
-    def __call__(self, env):
-        return [f"INFO handled event={event_id} in 3ms" for event_id in super().__call__(env)]
+def without_todays_leavers(env):
+    kept = json.loads(Path(env["MOCKSERVER_STATE_DIR"], "state.json").read_text())["kept"]
+    tables = rebuild(list(kept.values()), today := env["MOCKSERVER_NOW"][:10])
+    leaving = {job["occupancyId"] for job in tables["occupancies"] if job["endDate"] == today}
+    return [row for row in tables["current_terms"] if row["occupancyId"] not in leaving]
 
 
-class OwnNames(pollers.ReceiptWatermark):
-    def __call__(self, env):
-        return super().__call__(env | {"PEOPLE_FIRST_URL": env["HR_API"].removesuffix("/api/v1")})
-
-
-def seen(env):
-    return json.loads(Path(env["MOCKSERVER_STATE_DIR"], "state.json").read_text())["seen"]
-
-
-@pytest.mark.parametrize(
-    ("consumer", "option", "hint"),
-    [
-        (Logs, {"id_pattern": r"event=(\S+)"}, "--id-pattern"),
-        (pollers.NoMemory, {"at_least_once": True}, "--at-least-once"),
-        (Keeper, {"processed": seen}, "Print the id"),
-        (OwnNames, {"env": {"HR_API": "{PEOPLE_FIRST_URL}/api/v1"}}, "--env"),
-    ],
-)
-def test_correct_style_passes_with_its_one_option(consumer, option, hint):
-    assert hint in str(check_consumer(consumer(), hazards=["inclusive-boundary"]))
-    check_consumer(consumer(), hazards=["inclusive-boundary"], **option).assert_passed()
-
-
-class TakesAFew(pollers.ReceiptWatermark):
-    def read_all(self, query):
-        return [event for event in super().read_all(query) if self.is_new(event)][:25]
-
-
-class Nightly(pollers.ReceiptWatermark):
-    def read_all(self, query):
-        midnight = self.env["MOCKSERVER_NOW"][:10] + "T00:00:00Z"
-        return super().read_all(query | {"timeOfReceiptTo": midnight})
-
-
-@pytest.mark.parametrize("consumer", [TakesAFew, Nightly])
-def test_slow_consumer_is_run_until_it_has_caught_up(consumer):
-    check_consumer(consumer(), hazards=["many-pages"]).assert_passed()
-
-
-class OneLargePage(pollers.FirstPageOnly):
-    def read_all(self, query):
-        return super().read_all(query | {"page[Limit]": 500})
-
-
-class ShortLookBack(pollers.CreationWatermark):
-    def start(self):
-        since = datetime.fromisoformat(self.state["since"]) - timedelta(seconds=100)
-        return f"{since:%Y-%m-%dT%H:%M:%SZ}"
-
-
-class OneEventAnInstant(pollers.ReceiptWatermark):
-    def read_all(self, query):
-        return {event["timeofcreation"]: event for event in super().read_all(query)}.values()
-
-
-class Misspells(pollers.FirstPageOnly):
-    def read_all(self, query):
-        return super().read_all(query | {"page[Ofset]": 0})
-
-
-class ReadsTheWallClock(pollers.ReceiptWatermark):
-    def read_all(self, query):
-        return super().read_all({"timeOfReceiptFrom": f"{datetime.now(UTC):%Y-%m-%dT00:00:00Z}"})
+def test_closing_runs_do_not_hide_a_store_that_was_wrong_for_its_day():
+    report = check_consumer(
+        Keeper(), holds={"current_terms": without_todays_leavers}, hazards=["careers"]
+    )
+    assert (report.passed, "you have no row" in str(report)) == (False, True), report
 
 
 @pytest.mark.parametrize(
-    ("hazard", "consumer", "told"),
+    ("name", "hint"),
     [
-        ("many-pages", OneLargePage, "fetched only 1 to 500"),
-        ("late-events", ShortLookBack, "asked for timeOfCreationFrom="),
-        ("same-instant", OneEventAnInstant, "not by time"),
-        ("many-pages", Misspells, '"page[Ofset]" is not a parameter'),
-        ("inclusive-boundary", ReadsTheWallClock, "--real-time"),
+        ("Logs", "--id-pattern"),
+        ("Idempotent", "--at-least-once"),
+        ("KeepsALedger", "--processed"),
+        ("OwnNames", "--env"),
+        ("TimePairsOnly", "name the types"),
     ],
 )
-def test_bug_is_explained_from_the_evidence(hazard, consumer, told):
-    report = check_consumer(consumer(), hazards=[hazard])
-    assert (report.passed, told in str(report)) == (False, True), report
+def test_correct_style_is_told_of_its_one_option(name, hint):
+    without = dict.fromkeys(CORPUS[name].options) | {"event_types": (), "at_least_once": False}
+    assert hint in str(verdicts.check(name, hazards=["inclusive-boundary"], **without))
+
+
+def test_command_that_never_exits_is_told_of_worker():
+    report = verdicts.check("PollsForEver", worker=False, timeout="300ms")
+    assert "give --worker" in str(report.results[0])
+    assert report.results[1].summary == "not run, because even its first turn does not end"
+
+
+def test_callable_can_be_a_worker_and_is_ended_afterwards():
+    threads = []
+
+    def for_ever(env):
+        threads.append(threading.current_thread())
+        while True:
+            yield from pollers.ReceiptWatermark()(env)
+
+    check_consumer(for_ever, worker=True, hazards=["late-events"]).assert_passed()
+    threads[0].join(30)
+    assert [thread.is_alive() for thread in threads] == [False]
+
+
+def test_worker_that_stops_asking_fails():
+    def falls_asleep(env):
+        yield from pollers.ReceiptWatermark()(env)
+        while True:
+            time.sleep(0.01)
+
+    report = check_consumer(falls_asleep, worker=True, hazards=["late-events"], timeout="500ms")
+    assert "the worker made no request for 0.5 s" in str(report)
+
+
+def test_exception_is_named_even_above_a_long_stack():
+    script = 'echo "TypeError: x is undefined" >&2; for n in 1 2 3 4 5 6 7; do echo "  line $n" >&2; done; exit 1'
+    assert "| TypeError: x is undefined" in str(
+        check_consumer(["sh", "-c", script], hazards=["late-events"])
+    )
+
+
+@pytest.mark.parametrize("is_careful", [True, False])
+def test_sink_options_break_its_own_store(is_careful):
+    done, broken = [], []
+
+    class Stores(pollers.ReceiptWatermark):
+        def process(self, event):
+            if broken and is_careful:
+                raise OSError("the store is down")
+            done.extend([] if broken else [event["id"]])
+            return super().process(event)
+
+    options = {"sink_down": lambda: broken.append(True), "sink_up": broken.clear}
+    report = check_consumer(
+        Stores(), processed=lambda: done, hazards=["sink-failure"], strict=True, **options
+    )
+    assert (report.passed, "found its store broken" in str(report)) == (is_careful, not is_careful)
+
+
+def test_hazard_that_cannot_apply_is_skipped_with_the_reason():
+    report = check_consumer(
+        pollers.ReceiptWatermark(), hazards=["killed", "sink-failure", "backlog"]
+    )
+    assert [result.status for result in report.results] == ["skipped", "skipped", "passed"]
+    assert "Not judged: killed, because a callable cannot be killed." in report.notes
+    assert "--sink-down" in report.notes[1]
+
+
+def test_each_hazard_gives_operational_ones_only_when_asked():
+    assert {"explore", "killed"} & set(each_hazard("consumer").args[1]) == {"explore"}
+    assert "killed" in each_hazard("consumer", operational=True).args[1]
+
+
+def test_help_lists_the_hazards_and_the_variables():
+    text = cli("check", "receiver", "--help").stdout
+    assert [
+        word in text
+        for word in (
+            "restart (operational)",
+            "edits (contract, with --holds)",
+            "MOCKSERVER_STATE_DIR",
+        )
+    ] == [True] * 3
 
 
 def test_before_runs_for_each_hazard_and_jobs_keep_their_order():

@@ -9,8 +9,9 @@ import sys
 import threading
 
 import pytest
-from support import Receiver, cli
+from support import Receiver, cli, free_port, ticks
 
+from mockserver import InputError
 from mockserver.checks import check_receiver
 
 KEY = b"mockserver-demo-webhook-secret!!"
@@ -91,13 +92,22 @@ class DropsOrphans(Correct):
 
 def check(behaviour, **options):
     with Receiver(behaviour) as receiver:
-        return check_receiver(receiver.url, processed=lambda: list(behaviour.done), **options)
+        return check_receiver(
+            receiver.url,
+            processed=lambda: list(behaviour.done),
+            wait="300ms",
+            episodes=2,
+            **options,
+        )
 
 
 def test_correct_receiver_passes_again_and_again():
     behaviour = Correct()
     for _ in range(2):
-        assert [result.status for result in check(behaviour).results] == ["passed"] * 6
+        report = check(behaviour)
+        assert [result.status for result in report.results] == ["passed"] * 12 + ["skipped"] * 2, (
+            report
+        )
 
 
 @pytest.mark.parametrize(
@@ -120,7 +130,7 @@ def test_bug_fails_its_hazard(hazard, behaviour, told):
 
 def test_without_processed_the_report_says_that_it_saw_only_statuses():
     with Receiver(ActsEachTime()) as receiver:
-        result = cli("check", "receiver", receiver.url)
+        result = cli("check", "receiver", receiver.url, "--episodes", 1)
     assert (result.returncode, "Only statuses were judged" in result.stdout) == (0, True)
 
 
@@ -134,11 +144,20 @@ def test_processed_can_be_a_command_however_it_prints_json(tmp_path, indent):
 
     command = shlex.join([sys.executable, "-c", f"print(open({str(tmp_path / 'log')!r}).read())"])
     with Receiver(Logs()) as receiver:
-        result = cli("check", "receiver", receiver.url, "--processed", command, "--json")
+        result = cli(
+            "check",
+            "receiver",
+            receiver.url,
+            "--processed",
+            command,
+            "--json",
+            "--hazard",
+            "duplicate,raw-bytes",
+        )
     assert [
         r["name"]
         for r in json.loads(result.stdout)["results"]
-        if r["level"] == "robustness" and "2 times" in r["details"][0]
+        if r["details"] and "2 times" in r["details"][0]
     ] == ["duplicate"]
 
 
@@ -150,4 +169,79 @@ def test_app_can_be_checked_without_a_socket():
         respond(f"{behaviour(headers, environ['wsgi.input'].read())} X", [])
         return []
 
-    check_receiver(app, processed=lambda: behaviour.done).assert_passed()
+    check_receiver(app, processed=lambda: behaviour.done, hazards=["forged"]).assert_passed()
+
+
+class AnswersOkToAll(Correct):
+    def refuse(self, body):
+        return 200
+
+
+def test_forgery_may_get_200_only_if_it_is_seen_to_have_no_effect():
+    check(AnswersOkToAll(), hazards=["forged"]).assert_passed()
+    with Receiver(AnswersOkToAll()) as receiver:
+        assert "give --processed or --holds" in str(
+            check_receiver(receiver.url, hazards=["forged"])
+        )
+
+
+def test_bodies_may_be_listed_as_text_in_rows_and_with_only_their_type_and_time():
+    behaviour = Correct()
+    forms = [
+        lambda body: {"body": body.decode()},
+        lambda body: {name: json.loads(body)[name] for name in ("EventType", "TimeOfCreation")},
+    ]
+    with Receiver(behaviour) as receiver:
+        for form in forms:
+            listed = lambda form=form: map(form, list(behaviour.done))  # noqa: E731
+            check_receiver(receiver.url, processed=listed, hazards=["same-instant"]).assert_passed()
+
+
+def people_of(behaviour, *, in_order):
+    events = [json.loads(body) for body in behaviour.done]
+    people = {}
+    for event in sorted(events, key=lambda e: ticks(e["TimeOfCreation"])) if in_order else events:
+        if event["EventType"] in ("PersonCreated", "PersonNameChanged"):
+            people[event["EventData"]["personId"]] = event["EventData"]
+    return list(people.values())
+
+
+@pytest.mark.parametrize(
+    ("behaviour", "in_order", "failed"),
+    [(Correct, True, []), (Correct, False, ["overtaken"]), (ActsBeforeRefusing, True, ["forged"])],
+)
+def test_store_is_judged_although_it_is_never_emptied(behaviour, in_order, failed):
+    running = behaviour()
+    holds = {"people": lambda: people_of(running, in_order=in_order)}
+    with Receiver(running) as receiver:
+        for _ in range(2):
+            report = check_receiver(
+                receiver.url, holds=holds, hazards=["forged", "overtaken"], wait="100ms"
+            )
+            assert [result.name for result in report.failures] == failed, report
+
+
+@pytest.mark.parametrize("status", [500, 200])
+def test_body_that_could_not_be_saved_must_be_asked_for_again(status):
+    broken = []
+
+    class Stores(Correct):
+        def act(self, body):
+            return status if broken else super().act(body)
+
+    options = {"sink_down": lambda: broken.append(True), "sink_up": broken.clear}
+    report = check(Stores(), hazards=["sink-failure"], strict=True, **options)
+    assert (report.passed, "Answer 5xx" in str(report)) == (status == 500, status == 200)
+
+
+def test_started_receiver_that_dies_or_finds_its_port_taken_says_so(receiver):
+    dies = [sys.executable, "-c", "import nowhere"]
+    report = check_receiver(f"http://127.0.0.1:{free_port()}/", start=dies)
+    assert "ModuleNotFoundError" in str(report.results[0])
+    with pytest.raises(InputError, match="already"):
+        check_receiver(receiver.url, start=dies)
+
+
+def test_secret_stays_out_of_the_replay_line(receiver):
+    report = check_receiver(receiver.url, secret="c2VjcmV0", hazards=["forged"])
+    assert report.results[0].replay.endswith('--seed 1 --secret "$PEOPLE_FIRST_WEBHOOK_SECRET"')

@@ -1,4 +1,4 @@
-"""`check writer`, both ways. test_example has the correct writer as a command."""
+"""`check writer`. test_corpus has its bugs and its correct designs."""
 
 from pathlib import Path
 
@@ -6,11 +6,13 @@ import pytest
 from integrations.pollers import ReceiptWatermark
 from support import Client
 
-from mockserver.checks import check_writer
+from benchmarks import verdicts
+from mockserver import InputError
+from mockserver.checks import check_writer, each_hazard
 
 
 class Writer(ReceiptWatermark):
-    """Correct, for approvals: it looks before it writes, and a failed run is done again."""
+    """It looks before it writes, and books approvals alone, so it takes nothing back."""
 
     def process(self, event):
         if event["eventtype"] == "timePairApproved":
@@ -50,29 +52,81 @@ class IgnoresRefusals(Writer):
         self.api.post("/time_entries", json=entry)
 
 
-def test_correct_writer_passes():
-    report = check_writer(Writer())
-    assert [result.summary for result in report.results] == ["ended with the same 8 entries"] * 3
+def test_writer_of_approvals_alone_passes_until_a_pair_is_taken_back():
+    report = check_writer(Writer(), hazards=["rerun", "edited-pairs"])
+    assert [result.status for result in report.results] == ["passed", "failed"]
+    assert "approved pairs, breaks kept, a night shift on its first day" in report.notes[0]
 
 
 @pytest.mark.parametrize(
     ("hazard", "writer", "told"),
     [
-        ("rerun", Forgets, "8 entries extra"),
+        ("rerun", Forgets, "The same minutes were booked"),
         ("lost-response", RetriesBlindly, "-> 504 [fault: store_then_fail"),
         ("refused-write", IgnoresRefusals, "Missing: Ada "),
     ],
 )
 def test_bug_fails_its_hazard(hazard, writer, told):
     report = check_writer(writer(), hazards=[hazard])
-    assert (report.passed, told in str(report)) == (False, True)
+    assert (report.passed, told in str(report)) == (False, True), report
+
+
+@pytest.mark.parametrize(
+    ("name", "rule", "told"),
+    [
+        (
+            "EntryForEachPair",
+            {"breaks": "kept"},
+            "fit another rule: approved pairs, breaks deducted",
+        ),
+        ("DailyTotals", {"books": "approved"}, "fit another rule: all closed pairs, breaks kept"),
+        ("QuarterHours", {"round": None}, "give --round 15m"),
+        ("EntryForEachPair", {"round": "15m"}, "are not rounded"),
+    ],
+)
+def test_writer_is_held_to_the_rule_that_is_given(name, rule, told):
+    report = verdicts.check(name, hazards=["rerun"], **rule)
+    assert (report.passed, told in str(report)) == (False, True), report
+
+
+@pytest.mark.parametrize("option", [{"round": "90s"}, {"breaks": "paid"}, {"episodes": 0}])
+def test_bad_option_is_refused(option):
+    with pytest.raises(InputError, match=next(iter(option))):
+        check_writer(Writer(), **option)
 
 
 def test_writer_that_writes_nothing_fails():
     report = check_writer(lambda env: Path(env["MOCKSERVER_STATE_DIR"], "ran").touch())
-    assert [r.summary for r in report.failures] == [
+    assert {r.summary for r in report.failures} == {
         "a clean run wrote no entries, so nothing was observed"
-    ] * 3
+    }
+
+
+def from_a_spreadsheet(env, *, looks_first=True):
+    with Client(
+        env["TIME_ENTRIES_URL"], {"Authorization": f"Bearer {env['TIME_ENTRIES_TOKEN']}"}
+    ) as api:
+        for row in range(3):
+            entry = {
+                "person_id": 1,
+                "date": "2023-01-02",
+                "time_spent": 60,
+                "time_allocation_id": 1,
+            }
+            found = api.get("/time_entries", params={"sourceID": row}).raise_for_status().json()
+            if not (found and looks_first):
+                api.post("/time_entries", json=entry | {"sourceID": str(row)}).raise_for_status()
+
+
+def test_writer_that_never_reads_the_stream_is_compared_with_itself():
+    report = check_writer(from_a_spreadsheet, hazards=each_hazard("writer").args[1], episodes=2)
+    assert {r.summary for r in report.results[:-1]} == {"ended with the same 3 entries"}, report
+    assert (report.passed, "It never read the stream" in report.notes[0]) == (True, True)
+
+    careless = check_writer(
+        lambda env: from_a_spreadsheet(env, looks_first=False), hazards=["rerun"]
+    )
+    assert "3 entries extra, against a clean run" in str(careless)
 
 
 def test_hazard_whose_faults_met_no_request_has_not_passed():

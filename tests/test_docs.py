@@ -34,7 +34,8 @@ def test_every_python_example_runs(pytester, monkeypatch):
 
     result.assert_outcomes(
         passed=sum(block.count("\ndef test_") + block.startswith("def test_") for block in examples)
-        + 13
+        + len(each_hazard("consumer").args[1])
+        - 1
     )
     assert blocks("README.md", "python")[0] in examples[0]
 
@@ -59,10 +60,15 @@ def test_every_limit_setting_probe_and_hazard_is_documented(mock_sandbox):
     hazards = [
         f"| `{name}` |"
         for kind in ("consumer", "writer", "receiver")
-        for name in each_hazard(kind).args[1]
+        for name in each_hazard(kind, holds=True, operational=True).args[1]
+        if name != "explore"
     ]
 
-    for page, wanted in (("limits", numbers), ("fidelity", settings + probes), ("checks", hazards)):
+    for page, wanted in (
+        ("limits", numbers),
+        ("fidelity", settings + probes),
+        ("hazards", hazards),
+    ):
         assert [words for words in wanted if words not in read(f"docs/{page}.md")] == []
 
 

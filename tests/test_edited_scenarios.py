@@ -2,6 +2,8 @@
 
 import gzip
 import json
+import subprocess
+import sys
 
 import pytest
 from support import NOW, ROOT, cli
@@ -61,3 +63,12 @@ def test_format_1_file_opens_from_the_command_line(serve, tmp_path):
     packed = (ROOT / "tests/data/format-1.sqlite.gz").read_bytes()
     (tmp_path / "state").write_bytes(gzip.decompress(packed))
     assert serve("--state", tmp_path / "state").control("GET", "")["counts"]["events"] == 174
+
+
+def test_hazard_that_a_later_release_has_rewritten_is_no_edit(serve, tmp_path):
+    (tmp_path / "company.json").write_text('{"scenario": "hazard:rerun"}')
+    earlier = "from mockserver.scenario import files; from mockserver.cli import main; read = files._read; "
+    earlier += "files._read = lambda p: read(p) | ({'steps': [{'do': 'hire'}]} if p.stem == 'rerun' else {}); main()"
+    options = ["--state", tmp_path / "state", "--scenario", tmp_path / "company.json"]
+    subprocess.run([sys.executable, "-c", earlier, "run", *options, "--", "true"], check=True)
+    assert len(serve(*options).control("GET", "/snapshot/people")) == 1

@@ -1,11 +1,16 @@
-"""examples/sync_time_pairs.py, run as a command."""
+"""The examples, run as commands."""
 
+import json
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
-from support import ROOT, cli
+from support import ROOT, cli, free_port
+
+from mockserver.checks import check_writer
 
 EXAMPLE = [sys.executable, ROOT / "examples/sync_time_pairs.py"]
 
@@ -55,10 +60,29 @@ def test_change_to_a_locked_date_becomes_a_correction(mock_sandbox, company, zoe
     assert sync() == sync() == [("2026-02-27", 120), ("2026-03-02", -120)]
 
 
-@pytest.mark.parametrize(("kind", "count"), [("consumer", 14), ("writer", 3)])
-def test_it_passes_the_check(kind, count):
-    result = cli("check", kind, "--strict", "--", *EXAMPLE)
+def test_two_runs_at_once_book_nothing_twice():
+    check_writer(EXAMPLE, hazards=["overlap"], strict=True).assert_passed()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("kind", "count"), [("consumer", 24), ("writer", 18)])
+def test_it_passes_the_check(kind, count, tmp_path):
+    result = cli("check", kind, "--strict", "--episodes", 5, "--", *EXAMPLE, cwd=tmp_path)
     assert (result.returncode, result.stdout.splitlines()[-1]) == (
         0,
         f"{kind}: {count} passed, 0 failed.",
-    )
+    ), result.stdout
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["consumer", "receiver"])
+def test_payroll_example_passes_with_its_own_settings(kind, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    folder = shutil.copytree(ROOT / "examples/payroll", tmp_path / "payroll")
+    settings = folder / "mockserver.toml"
+    settings.write_text(settings.read_text().replace("8471", str(free_port())))
+    result = cli("check", kind, "--strict", "--episodes", 3, "--json", cwd=folder)
+
+    report = json.loads(result.stdout)
+    assert report["passed"], result.stdout
+    assert "rows held rightly" in {r["name"]: r["summary"] for r in report["results"]}["careers"]

@@ -164,3 +164,14 @@ def test_hazard_is_a_scenario_too(mock_server):
         )
     with pytest.raises(MockError, match='Did you mean "hazard:late-events"'):
         mock_server.sandbox("hazard:late-event")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "fixtures/hazards").iterdir()), ids=lambda p: p.stem
+)
+def test_no_step_of_a_hazard_is_refused(mock_server, path):
+    """A check would leave it out without a word."""
+    with mock_server.sandbox(f"hazard:{path.stem}", now=NOW) as sandbox:
+        sandbox.clock.advance("300d")
+        assert sandbox.errors == []

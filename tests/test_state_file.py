@@ -31,6 +31,7 @@ def saved(state):
     return state
 
 
+@pytest.mark.slow
 def test_every_acknowledged_write_survives_20_kills(serve, state):
     chance, acknowledged = random.Random(1), {"entries": {}, "events": [], "tokens": [], "now": NOW}
 

@@ -209,6 +209,7 @@ def test_reset_and_delete_cancel_pending_deliveries(
     assert len(receiver.posts) == 1 + 6
 
 
+@pytest.mark.slow
 def test_none_of_10000_events_goes_missing_at_a_flaky_receiver(
     mock_sandbox, company, zoe, receiver
 ):

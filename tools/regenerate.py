@@ -9,6 +9,7 @@ from references import actions_page, events_page, settings_page
 from samples import hazard_scenarios, samples
 from typed_names import event_type_names, setting_names
 
+from mockserver.checks.exploring.episode import replay_schema
 from mockserver.openapi.vendors import bundled_schema
 from mockserver.people_first.snapshot.tables import snapshot_schema
 from mockserver.scenario.schema import scenario_schema
@@ -29,6 +30,7 @@ def main() -> int:
         ROOT / "mockserver" / "sandbox" / "setting_names.py": setting_names(),
         ROOT / "schemas" / "bundled.json": f"{json.dumps(bundled_schema(), indent=1)}\n".encode(),
         ROOT / "schemas" / "snapshot.json": f"{json.dumps(snapshot_schema(), indent=1)}\n".encode(),
+        ROOT / "schemas" / "replay.json": f"{json.dumps(replay_schema(), indent=1)}\n".encode(),
         ROOT / "schemas" / "scenario.json": f"{scenario}\n".encode(),
     }
     generated |= {HAZARDS / name: content for name, content in hazard_scenarios()}

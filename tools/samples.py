@@ -10,7 +10,7 @@ from mockserver import MockServer, event_types, sign
 from mockserver.checks.hazards.consumer import CONSUMER_HAZARDS
 from mockserver.checks.hazards.script import Stage, as_scenario
 from mockserver.checks.hazards.state import STATE_HAZARDS
-from mockserver.checks.hazards.writer import WRITER_HAZARDS
+from mockserver.checks.hazards.writer import UNDATED_HAZARDS, WRITER_HAZARDS
 from mockserver.scenario.document import FIXED_NOW
 
 STREAM = "/api/v1/rtpi/eventstream"
@@ -58,7 +58,9 @@ def samples() -> Iterator[tuple[str, bytes]]:
 
 def hazard_scenarios() -> Iterator[tuple[str, bytes]]:
     """As files, so that a server can play a hazard without importing the checks."""
-    for name, hazard in (CONSUMER_HAZARDS | STATE_HAZARDS | WRITER_HAZARDS).items():
+    for name, hazard in (WRITER_HAZARDS | CONSUMER_HAZARDS | STATE_HAZARDS).items():
         scenario = as_scenario(hazard, Stage().opening() if name in CONSUMER_HAZARDS else ())
+        if name in WRITER_HAZARDS and name not in CONSUMER_HAZARDS | UNDATED_HAZARDS:
+            scenario = {"now": FIXED_NOW, **scenario}
         text = json.dumps(scenario, ensure_ascii=False).replace('{"at"', '\n{"at"')
         yield f"{name}.json", f"{text}\n".replace(" \n", "\n").encode()

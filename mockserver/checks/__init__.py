@@ -1,15 +1,14 @@
-"""Contract checks: whether an integration loses or repeats events, and why."""
+"""Contract checks: whether an integration ends with the right payroll, and if not, why."""
 
 from typing import Any, Literal
 
-from mockserver.checks.consumer import check_consumer
-from mockserver.checks.hazards.consumer import CONSUMER_HAZARDS
-from mockserver.checks.hazards.receiver import RECEIVER_HAZARDS
-from mockserver.checks.hazards.writer import WRITER_HAZARDS
+from mockserver.checks.consumer import ConsumerCheck, check_consumer
 from mockserver.checks.provider import PROVIDER_CHECKS, check_provider
-from mockserver.checks.receiver import check_receiver
+from mockserver.checks.receiver import ReceiverCheck, check_receiver
 from mockserver.checks.report import Report, Result
-from mockserver.checks.writer import check_writer
+from mockserver.checks.suite import Check
+from mockserver.checks.writer import WriterCheck, check_writer
+from mockserver.core.errors import InputError, unknown
 
 __all__ = [
     "Report",
@@ -22,18 +21,33 @@ __all__ = [
 ]
 
 
-def each_hazard(kind: Literal["consumer", "receiver", "writer", "provider"]) -> Any:
-    """A pytest mark that gives a test one case for each hazard, in the argument `hazard`."""
+def each_hazard(
+    kind: Literal["consumer", "receiver", "writer", "provider"],
+    *,
+    holds: bool = False,
+    operational: bool = False,
+) -> Any:
+    """A pytest mark that gives a test one case for each hazard, in the argument `hazard`.
+
+    `holds` adds those that judge a store, and `operational` those of that level.
+    """
     try:
         import pytest
     except ImportError:
         raise ImportError(
             "each_hazard needs pytest. Install peoplefirst-mockserver with its [pytest] extra."
         ) from None
-    names: dict[str, Any] = {
-        "consumer": CONSUMER_HAZARDS,
-        "receiver": RECEIVER_HAZARDS,
-        "writer": WRITER_HAZARDS,
-        "provider": PROVIDER_CHECKS,
+    if kind == "provider":
+        return pytest.mark.parametrize("hazard", list(PROVIDER_CHECKS))
+    checks: dict[str, type[Check]] = {
+        c.name: c for c in (ConsumerCheck, ReceiverCheck, WriterCheck)
     }
-    return pytest.mark.parametrize("hazard", list(names[kind]))
+    if kind not in checks:
+        raise InputError(unknown("check", kind, [*checks, "provider"]))
+    names = [
+        name
+        for name, level in checks[kind].levels.items()
+        if (operational or level != "operational")
+        and (holds or name not in checks[kind].needing_holds)
+    ]
+    return pytest.mark.parametrize("hazard", names)

@@ -1,40 +1,62 @@
 """Posts each hazard's webhooks to a receiver."""
 
-import asyncio
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import ExitStack, aclosing, closing, contextmanager
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from ssl import SSLContext
 from typing import Any
 
-from mockserver.checks.hazards.receiver import RECEIVER_HAZARDS, Sender, Shot, Volleys
-from mockserver.checks.judging.receiver import judge_effects, judge_statuses
-from mockserver.checks.report import (
-    OnResult,
-    Report,
-    as_list,
-    choose,
-    command_line,
-    verdict,
+from msgspec.structs import replace
+
+from mockserver.checks.delivering import Bench, Target, play_episode
+from mockserver.checks.exploring.drawing import Drawing, Scope
+from mockserver.checks.exploring.episode import Episode
+from mockserver.checks.exploring.receiver import draw_receiver_episode
+from mockserver.checks.hazards.receiver import (
+    RECEIVER_HAZARDS,
+    RECEIVER_OPERATIONS,
+    RECEIVER_STATE_HAZARDS,
+    ReceiverHazard,
 )
-from mockserver.checks.running.integration import Integration, require_runnable
-from mockserver.core.command_lines import join_command
+from mockserver.checks.hazards.script import Stage
+from mockserver.checks.judging.judgement import Judgement, not_run
+from mockserver.checks.judging.runs import helper_failure
+from mockserver.checks.judging.state import STATE_NOT_SEEN
+from mockserver.checks.report import OnResult, Report, Variable, as_list
+from mockserver.checks.running.harness import Harness, Helper, HelperError, as_text, require_helper
+from mockserver.checks.running.receivers import posting
+from mockserver.checks.suite import (
+    DEFAULT_EPISODES,
+    DEFAULT_OUTPUT_DIR,
+    Check,
+    OnProgress,
+    Plan,
+    Suite,
+    levels_of,
+)
 from mockserver.core.durations import Duration, parse_seconds
+from mockserver.core.errors import InputError
+from mockserver.core.instants import SECOND, format_instant
 from mockserver.people_first.event_names import EventTypeName
 from mockserver.people_first.events import require_type
 from mockserver.people_first.signing import DEMO_SECRET, decode_secret
 from mockserver.sandbox.masking import mask_query
-from mockserver.sandbox.real_time import monotonic
-from mockserver.sandbox.threads import LoopThread
-from mockserver.sandbox.webhooks.apps import App, AppHost, AppReceiver, app_url
+from mockserver.sandbox.real_time import wall_clock
+from mockserver.sandbox.webhooks.apps import App
 from mockserver.sandbox.webhooks.certificates import trusting
-from mockserver.sandbox.webhooks.people_first import webhook_headers
 from mockserver.sandbox.webhooks.targets import check_target
-from mockserver.sandbox.webhooks.transport import PostResult, Transport
+from mockserver.scenario.document import Scenario
 
+_HAZARDS = RECEIVER_HAZARDS | RECEIVER_STATE_HAZARDS | RECEIVER_OPERATIONS
+_USUAL_SECONDS = 10
+# Lags only decide the order of deliveries, and short ones keep the bodies' times near the present.
+_MAX_LAG = 2 * SECOND
 _STATUS_ONLY = (
     "Only statuses were judged: from outside, nothing shows what the receiver did with an event. "
-    "Give --processed to have effects judged too."
+    "Give --processed or --holds to have effects judged too."
+)
+_EFFECTS_NOT_SEEN = (
+    "Not judged: effects that do not show in the tables that it holds. Give --processed to have "
+    "each body's effect counted."
 )
 
 
@@ -42,7 +64,7 @@ def check_receiver(
     receiver: str | App,
     *,
     secret: str = DEMO_SECRET,
-    processed: Sequence[str] | Callable[[], Iterable[Any]] | None = None,
+    processed: Helper | None = None,
     event_types: Iterable[EventTypeName] = (),
     path: str = "/",
     hazards: Iterable[str] = (),
@@ -53,7 +75,20 @@ def check_receiver(
     allowed_webhook_hosts: Collection[str] = (),
     webhook_ca: str | Path | None = None,
     lifespan: bool = False,
+    holds: Mapping[str, Helper] | None = None,
+    at_least_once: bool = False,
+    wait: Duration = "10s",
+    start: str | Sequence[str] | None = None,
+    env: Mapping[str, str] | None = None,
+    before: Helper | None = None,
+    sink_down: Helper | None = None,
+    sink_up: Helper | None = None,
+    episodes: int | None = None,
+    replay: str | Path | None = None,
+    output_dir: str | Path = DEFAULT_OUTPUT_DIR,
+    fail_fast: bool = False,
     on_result: OnResult | None = None,
+    on_progress: OnProgress | None = None,
 ) -> Report:
     """`receiver` is a URL, or an ASGI or WSGI app that takes webhooks at `path`.
 
@@ -61,76 +96,109 @@ def check_receiver(
     """
     if isinstance(receiver, str):
         check_target(receiver, allowed_webhook_hosts)
+    if start is not None and (callable(start) or not isinstance(receiver, str)):
+        raise InputError(
+            "start is a command that serves a URL. An app needs none: give just the app."
+        )
+    require_helper("--start", start)
     decode_secret(secret, "base64")
-    lister: Integration | None = (lambda _: processed()) if callable(processed) else processed
-    if lister is not None:
-        require_runnable(lister)
-    types = [require_type(name) for name in as_list(event_types)]
-    sender = Sender(seed, secret, types[0] if types else "TimePairApproved")
     limit = parse_seconds(timeout)
-    results = []
-    with _sending(receiver, path, lifespan, trusting(webhook_ca), limit) as send:
-        for name in choose(RECEIVER_HAZARDS, hazards, skip):
-            hazard = RECEIVER_HAZARDS[name]
-            started = monotonic()
-            # A genuine event comes last: refusing everything must not pass, and once it has had its
-            # effect, so have those before it.
-            volleys = [*hazard.volleys(sender), [sender.signed("A genuine event", sender.body())]]
-            answers = send(volleys)
-            findings = judge_statuses(answers, hazard.advice)
-            if lister is not None and all(outcome.status for _, outcome in answers):
-                findings += judge_effects(
-                    lister, [shot for shot, _ in answers], types, hazard.advice
-                )
-            if isinstance(receiver, str) and not callable(processed):
-                replay = command_line(
-                    ["check", "receiver", mask_query(receiver)],
-                    hazard=name,
-                    seed=seed,
-                    event_types=",".join(types),
-                    processed=processed and join_command(processed),
-                    webhook_ca=webhook_ca,
-                    allow_webhook_host=list(allowed_webhook_hosts),
-                    timeout=timeout != "10s" and f"{limit:g}s",
-                )
-                replay += (
-                    "" if secret == DEMO_SECRET else ' --secret "$PEOPLE_FIRST_WEBHOOK_SECRET"'
-                )
-            else:
-                replay = f"check_receiver(..., hazards=[{name!r}], seed={seed})"
-            success = f"{len(answers)} answers{' and their effects' if lister else ''} were right"
-            elapsed = monotonic() - started
-            results.append(verdict(name, hazard.level, findings, success, replay, elapsed))
-            if on_result:
-                on_result(results[-1])
-    return Report("receiver", tuple(results), strict, () if lister else (_STATUS_ONLY,))
+    harness = Harness(
+        None, limit, env or {}, before, False, holds or {}, processed, sink_down, sink_up
+    )
+    types = [require_type(name) for name in as_list(event_types)]
+    stage = Stage(_MAX_LAG, wanted_types=types, is_in_real_time=True, has_store=bool(holds))
+    budget = DEFAULT_EPISODES if episodes is None else episodes
+    plan = Plan(
+        hazards, skip, seed, strict, budget, replay, output_dir, fail_fast, on_result, on_progress
+    )
+    options = {"webhook_ca": webhook_ca, "allow_webhook_host": list(allowed_webhook_hosts)}
+    trust = trusting(webhook_ca)
+    with posting(receiver, path, lifespan, trust, limit) as post:
+        url = receiver if isinstance(receiver, str) else None
+        target = Target(url, post, secret, trust, start, parse_seconds(wait), at_least_once)
+        return Suite(ReceiverCheck(plan, harness.checked(), stage, target, options)).run()
 
 
-@contextmanager
-def _sending(
-    receiver: str | App, path: str, lifespan: bool, trust: SSLContext | None, timeout: float
-) -> Iterator[Callable[[Volleys], list[tuple[Shot, PostResult]]]]:
-    url = receiver if isinstance(receiver, str) else app_url(path)
-    app = None
+class ReceiverCheck(Check):
+    name = "receiver"
+    levels = levels_of(_HAZARDS)
+    needing_holds = tuple(RECEIVER_STATE_HAZARDS)
 
-    async def fire(volleys: Volleys) -> list[tuple[Shot, PostResult]]:
-        answers: list[tuple[Shot, PostResult]] = []
-        # A connection that one request broke must not be held against the next.
-        async with aclosing(Transport(trust, reuses_connections=False)) as transport:
-            for volley in volleys:
-                posts = [
-                    transport.post(url, shot.body, webhook_headers(shot.signature), timeout, app)
-                    for shot in volley
-                ]
-                answers += zip(volley, await asyncio.gather(*posts), strict=True)
-                if "no answer within" in (answers[-1][1].error or ""):
-                    break  # Waiting that long for each of 60 events would tell nothing more.
-        return answers
+    def __init__(
+        self, plan: Plan, harness: Harness, stage: Stage, target: Target, options: dict[str, Any]
+    ) -> None:
+        super().__init__(plan)
+        self.has_store = bool(harness.holds)
+        self._harness = harness
+        self._stage = stage
+        self._target = target
+        self._options = options
+        self._slowest_effect = 0.0
 
-    with ExitStack() as stack:
-        # A thread of its own, because the caller's may be running an event loop.
-        thread = stack.enter_context(closing(LoopThread("receiver check")))
-        if not isinstance(receiver, str):
-            host = stack.enter_context(closing(AppHost()))
-            app = stack.enter_context(closing(AppReceiver(receiver, host, lifespan=lifespan)))
-        yield lambda volleys: thread.submit(fire(volleys)).result()
+    def try_hazard(self, name: str) -> Judgement:
+        if reason := self._why_inapt(name):
+            return Judgement(skipped=reason)
+        hazard = _HAZARDS[name]
+        now = format_instant(wall_clock() - hazard.length)
+        return self._attempt(hazard, Scenario(seed=self.plan.seed, now=now), self._target)
+
+    def draw(self, number: int) -> Episode:
+        stage = self._stage._replace(is_in_real_time=False)
+        return draw_receiver_episode(
+            Drawing(self.plan.seed, number, Scope(stage, skipped=list(self.plan.skip)))
+        )
+
+    def try_episode(self, episode: Episode, *, is_hurried: bool = False) -> Judgement:
+        target = self._target
+        if is_hurried:
+            target = target._replace(wait=min(target.wait, 0.2 + 3 * self._slowest_effect))
+        play = partial(play_episode, episode)
+        hazard = ReceiverHazard("contract", "an episode", play, settings=episode.settings)
+        return self._attempt(hazard, Scenario(seed=episode.seed, now=episode.now), target)
+
+    def command(self) -> tuple[Sequence[object], dict[str, Any]] | None:
+        harness = self._harness
+        target = self._target
+        if target.url is None or any(map(callable, (harness.processed, *harness.holds.values()))):
+            return None
+        options = {
+            "event_types": ",".join(self._stage.wanted_types),
+            "start": as_text(target.start),
+            **harness.as_options(),
+            "at_least_once": target.at_least_once,
+            **self._options,
+            "timeout": harness.timeout != _USUAL_SECONDS and f"{harness.timeout:g}s",
+            "wait": target.wait != _USUAL_SECONDS and f"{target.wait:g}s",
+            "secret": target.secret != DEMO_SECRET and Variable("PEOPLE_FIRST_WEBHOOK_SECRET"),
+        }
+        return [mask_query(target.url)], options
+
+    def notes(self) -> list[str]:
+        if self._harness.processed is None:
+            return [_EFFECTS_NOT_SEEN if self.has_store else _STATUS_ONLY]
+        return [] if self.has_store else [STATE_NOT_SEEN]
+
+    def _why_inapt(self, name: str) -> str | None:
+        if name == "restart" and self._target.start is None:
+            return "only a receiver that --start has started can be killed"
+        if name == "sink-failure" and self._harness.sink_down is None:
+            return "only --sink-down and --sink-up can break its store"
+        if name in RECEIVER_OPERATIONS and self._harness.processed is None and not self.has_store:
+            return "only --processed or --holds can show what was lost"
+        return None
+
+    def _attempt(self, hazard: ReceiverHazard, scenario: Scenario, target: Target) -> Judgement:
+        scenario = replace(scenario, settings=hazard.settings)
+        with self.server.trial(scenario, self._harness) as trial:
+            try:
+                with Bench(trial, self._stage, target) as bench:
+                    judgement = bench.judge(hazard)
+            except HelperError as error:
+                if error.option == "--start":
+                    self.foregone = not_run("the receiver does not start")
+                return helper_failure(error)
+        self._slowest_effect = max(self._slowest_effect, bench.slowest_effect)
+        if not any(answer.result.status for answer in bench.sender.answers):
+            self.foregone = not_run("the receiver answers nothing")
+        return judgement

@@ -1,7 +1,7 @@
 """What a check found, as text, JSON and JUnit XML."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
+from typing import Any, Literal, NamedTuple, TypeAlias
 from xml.etree import ElementTree
 
 import msgspec
@@ -12,9 +12,9 @@ from mockserver.core.encoding import to_builtins, to_json
 from mockserver.core.errors import InputError, printable, unknown
 from mockserver.sandbox.masking import mask_command
 
-T = TypeVar("T")
-
 ResultStatus: TypeAlias = Literal["passed", "failed", "skipped"]
+# The vendor's documents leave these open, or a user's platform may rule them out.
+ONLY_WHEN_STRICT = ("speculative", "operational", "assumption", "warning")
 
 
 class Finding(NamedTuple):
@@ -34,9 +34,7 @@ class Result(Struct, frozen=True):
     seconds: float = 0
 
     def fails_check(self, strict: bool) -> bool:
-        """What the vendor's documents leave open is reported, and fails only a strict check."""
-        is_binding = strict or self.level not in ("speculative", "assumption", "warning")
-        return self.status == "failed" and is_binding
+        return self.status == "failed" and (strict or self.level not in ONLY_WHEN_STRICT)
 
     def __str__(self) -> str:
         lines = [f"{self.name}: {self.summary}", *(f"  {line}" for line in self.details)]
@@ -54,11 +52,13 @@ class Report(Struct, frozen=True):
     notes: tuple[str, ...] = ()
     # From a provider check: the settings that would make the mock match that server.
     settings: dict[str, Any] = {}
+    # False if it was stopped before its last hazard.
+    is_whole: bool = True
 
     @property
     def passed(self) -> bool:
-        """A check that observed nothing has not passed."""
-        has_observed = any(result.status != "skipped" for result in self.results)
+        """A check that observed nothing, or was cut short, has not passed."""
+        has_observed = self.is_whole and any(result.status != "skipped" for result in self.results)
         return has_observed and not any(result.fails_check(self.strict) for result in self.results)
 
     @property
@@ -110,16 +110,6 @@ class Report(Struct, frozen=True):
         return '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(suites, "unicode")
 
 
-def verdict(
-    name: str, level: str, findings: Sequence[Finding], success: str, replay: str, seconds: float
-) -> Result:
-    if not findings:
-        return Result(name, level, "passed", success, seconds=round(seconds, 3))
-    summary = "; ".join(finding.summary for finding in findings)
-    details = dict.fromkeys(line for finding in findings for line in finding.details)
-    return Result(name, level, "failed", summary, tuple(details), replay, round(seconds, 3))
-
-
 def choose(known: Collection[str], only: Iterable[str], skip: Iterable[str]) -> list[str]:
     named, skipped = (as_list(names) for names in (only, skip))
     for name in (*named, *skipped):
@@ -131,16 +121,16 @@ def choose(known: Collection[str], only: Iterable[str], skip: Iterable[str]) -> 
     return chosen
 
 
-def left_out(skip: Iterable[str]) -> list[str]:
-    """A note for the report, or none."""
-    names = ", ".join(as_list(skip))
-    return [f"Not judged: {names}, because of --skip."] if names else []
-
-
 def as_list(names: Iterable[str]) -> list[str]:
     """From one name, several, or comma lists of them."""
     words = [names] if isinstance(names, str) else names
     return [name.strip() for word in words for name in word.split(",") if name.strip()]
+
+
+class Variable(NamedTuple):
+    """An option's value that is too secret to print, and that the shell is to fill in."""
+
+    name: str
 
 
 def command_line(words: Sequence[object], **options: object) -> str:
@@ -149,10 +139,14 @@ def command_line(words: Sequence[object], **options: object) -> str:
     A list repeats its option.
     """
     flags: list[str] = []
+    secrets = ""
     for name, given in options.items():
+        if isinstance(given, Variable):
+            secrets += f' --{name} "${given.name}"'
+            continue
         for value in given if isinstance(given, list) else [given]:
             if value is not None and value is not False and value != "":
                 flags += [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]
     texts = mask_command(list(map(str, words)))
     split = texts.index("--") if "--" in texts else len(texts)
-    return join_command(["mockserver", *texts[:split], *flags, *texts[split:]])
+    return join_command(["mockserver", *texts[:split], *flags, *texts[split:]]) + secrets

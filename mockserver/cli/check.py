@@ -1,17 +1,20 @@
 """`check consumer`, `writer`, `receiver` and `provider`."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import click
 
 from mockserver import checks
-from mockserver.checks.hazards.consumer import CONSUMER_HAZARDS
-from mockserver.checks.hazards.state import STATE_HAZARDS
-from mockserver.checks.hazards.writer import WRITER_HAZARDS
+from mockserver.checks.consumer import ConsumerCheck
+from mockserver.checks.judging.timesheet import Books, Breaks
+from mockserver.checks.receiver import ReceiverCheck
+from mockserver.checks.suite import DEFAULT_EPISODES, DEFAULT_OUTPUT_DIR, Check
+from mockserver.checks.writer import WriterCheck
 from mockserver.cli.config_file import defaults_for
 from mockserver.cli.options import (
+    FILE,
     F,
     env_option,
     option,
@@ -19,14 +22,21 @@ from mockserver.cli.options import (
     together,
     webhook_target_options,
 )
-from mockserver.cli.reporting import finish, report_options, show_progress
-from mockserver.core.command_lines import split_command
+from mockserver.cli.reporting import finish, report_options, run_check, show_result
 from mockserver.people_first.signing import DEMO_SECRET
 
 _TAKES_A_COMMAND = {"allow_interspersed_args": False}
 _VARIABLES = (
-    "PEOPLE_FIRST_URL, PEOPLE_FIRST_TENANT, PEOPLE_FIRST_TOKEN, TIME_ENTRIES_URL, "
-    "TIME_ENTRIES_ACCOUNT, TIME_ENTRIES_TOKEN, MOCKSERVER_NOW and MOCKSERVER_STATE_DIR"
+    "PEOPLE_FIRST_URL",
+    "PEOPLE_FIRST_TENANT",
+    "PEOPLE_FIRST_TOKEN",
+    "PEOPLE_FIRST_WEBHOOK_SECRET",
+    "TIME_ENTRIES_URL",
+    "TIME_ENTRIES_ACCOUNT",
+    "TIME_ENTRIES_TOKEN",
+    "MOCKSERVER_URL",
+    "MOCKSERVER_NOW (the sandbox's time)",
+    "MOCKSERVER_STATE_DIR (an empty folder for each hazard)",
 )
 
 
@@ -39,22 +49,53 @@ def _check_options(command: F) -> F:
 
 
 def _trial_options(timeout: str, what: str) -> Callable[[F], F]:
-    return together(
-        option("--seed", type=int, default=1, help="The same seed gives the same events."),
-        option("--timeout", metavar="DURATION", default=timeout, help=f"The limit for one {what}."),
-    )
-
-
-def _command_options(command: F) -> F:
+    folder = click.Path(file_okay=False, path_type=Path)
     return together(
         env_option,
         option("--before", metavar="COMMAND", help="Runs before each hazard, to empty a store."),
+        option("--seed", type=int, default=1, help="The same seed gives the same events."),
+        option("--timeout", metavar="DURATION", default=timeout, help=f"The limit for one {what}."),
+        option("--episodes", type=int, help=f"How many to explore.  [default: {DEFAULT_EPISODES}]"),
+        option("--replay", type=FILE, help="Run just the episode that is saved in this file."),
+        option(
+            "--output-dir", type=folder, default=DEFAULT_OUTPUT_DIR, help="For a failed episode."
+        ),
+        option("--fail-fast", is_flag=True, help="Stop at the first hazard that fails."),
+        _check_options,
+    )
+
+
+def _polling_options(command: F) -> F:
+    return together(
+        option("--worker", is_flag=True, help="COMMAND never exits, and polls again and again."),
         option("--jobs", type=int, default=1, help="How many hazards to run at once."),
+        option("--max-lag", metavar="DURATION", help="The longest lag.  [default: 2m]"),
+        _trial_options("30s", "run"),
+        click.argument("command", nargs=-1, required=True),
     )(command)
 
 
-def _epilog(hazards: Iterable[str]) -> str:
-    return f"Hazards: {', '.join(hazards)}.\n\nCOMMAND is given these variables: {_VARIABLES}."
+def _store_options(processed: str) -> Callable[[F], F]:
+    return together(
+        pairs_option(
+            "--holds", "TABLE=COMMAND", "Prints the rows that it has stored, to be judged."
+        ),
+        option("--processed", metavar="COMMAND", help=f"Prints {processed} so far."),
+        option("--at-least-once", is_flag=True, help="Processing an event again does no harm."),
+        option("--event-types", metavar="TYPE,...", multiple=True, help="The types that it wants."),
+        option("--sink-down", metavar="COMMAND", help="Breaks its own store."),
+        option("--sink-up", metavar="COMMAND", help="Mends that store."),
+    )
+
+
+def _epilog(kind: type[Check]) -> str:
+    """A paragraph that begins with \\b is not wrapped, so no name is split at its hyphen."""
+    lines = [
+        f"  {name} ({level}{', with --holds' * (name in kind.needing_holds)})"
+        for name, level in kind.levels.items()
+    ]
+    variables = [f"  {name}" for name in _VARIABLES]
+    return "\n".join(["\b", "Hazards:", *lines, "", "\b", "Each COMMAND is given:", *variables])
 
 
 @click.group()
@@ -67,35 +108,28 @@ def check(context: click.Context) -> None:
     context.default_map = defaults_for(check.commands)
 
 
-@check.command(context_settings=_TAKES_A_COMMAND, epilog=_epilog(CONSUMER_HAZARDS | STATE_HAZARDS))
-@pairs_option("--holds", "TABLE=COMMAND", "Prints the rows that it has stored, to be judged.")
-@option("--processed", metavar="COMMAND", help="Prints the id of each event processed so far.")
+@check.command(context_settings=_TAKES_A_COMMAND, epilog=_epilog(ConsumerCheck))
+@_store_options("the id of each event processed")
 @option("--id-pattern", metavar="REGEX", help="Finds the id in a line of its output.")
-@option("--at-least-once", is_flag=True, help="Processing an event again does no harm.")
-@_command_options
-@option("--event-types", metavar="TYPE,...", multiple=True, help="The types that it wants.")
-@option("--max-lag", metavar="DURATION", help="The longest lag.  [default: 2m; 1s in real time]")
-@option("--real-time", is_flag=True, help="Keep to the wall clock, and really wait.")
-@_trial_options("30s", "run")
-@_check_options
-@click.argument("command", nargs=-1, required=True)
-def consumer(command: tuple[str, ...], as_json: bool, junit: Path | None, **options: Any) -> None:
+@option("--real-time", is_flag=True, help="Keep to the wall clock, with lags of up to 1s.")
+@_polling_options
+def consumer(command: tuple[str, ...], **options: Any) -> None:
     """COMMAND polls once, and prints the id of each event that it has processed."""
-    finish(checks.check_consumer(command, on_result=show_progress, **options), as_json, junit)
+    run_check(checks.check_consumer, command, **options)
 
 
-@check.command(context_settings=_TAKES_A_COMMAND, epilog=_epilog(WRITER_HAZARDS))
-@_command_options
+@check.command(context_settings=_TAKES_A_COMMAND, epilog=_epilog(WriterCheck))
+@option("--breaks", type=click.Choice(get_args(Breaks)), help="What it does with a break.")
+@option("--books", type=click.Choice(get_args(Books)), help="The time pairs that it pays.")
+@option("--round", metavar="DURATION", help="It rounds minutes to this step.")
 @option("--scenario", metavar="NAME|FILE", help="Whatever else it needs to find in the sandbox.")
-@_trial_options("30s", "run")
-@_check_options
-@click.argument("command", nargs=-1, required=True)
-def writer(command: tuple[str, ...], as_json: bool, junit: Path | None, **options: Any) -> None:
-    """COMMAND syncs once, writing time entries."""
-    finish(checks.check_writer(command, on_result=show_progress, **options), as_json, junit)
+@_polling_options
+def writer(command: tuple[str, ...], **options: Any) -> None:
+    """COMMAND syncs once, booking time pairs as time entries."""
+    run_check(checks.check_writer, command, **options)
 
 
-@check.command()
+@check.command(epilog=_epilog(ReceiverCheck))
 @click.argument("url")
 @click.option(
     "--secret",
@@ -103,29 +137,14 @@ def writer(command: tuple[str, ...], as_json: bool, junit: Path | None, **option
     default=DEMO_SECRET,
     help="The receiver's secret, in base64. By default the demo's.",
 )
-@option("--processed", metavar="COMMAND", help="Prints the bodies that it has acted on.")
-@option("--event-types", metavar="TYPE,...", multiple=True, help="The types that it acts on.")
+@option("--start", metavar="COMMAND", help="Serves URL. It is started for each hazard.")
+@_store_options("the bodies that it has acted on")
+@option("--wait", metavar="DURATION", default="10s", help="The longest that an effect may take.")
 @webhook_target_options
 @_trial_options("10s", "answer")
-@_check_options
-def receiver(
-    url: str,
-    processed: str | None,
-    allow_webhook_host: tuple[str, ...],
-    as_json: bool,
-    junit: Path | None,
-    **options: Any,
-) -> None:
+def receiver(url: str, allow_webhook_host: tuple[str, ...], **options: Any) -> None:
     """URL takes signed webhooks. The signature scheme is observed, not confirmed by MHR."""
-    lister = split_command(processed, "--processed") if processed else None
-    report = checks.check_receiver(
-        url,
-        processed=lister,
-        allowed_webhook_hosts=allow_webhook_host,
-        on_result=show_progress,
-        **options,
-    )
-    finish(report, as_json, junit)
+    run_check(checks.check_receiver, url, allowed_webhook_hosts=allow_webhook_host, **options)
 
 
 def _credential(flag: str, variable: str, default: str | None = None) -> Callable[[F], F]:
@@ -146,4 +165,4 @@ def _credential(flag: str, variable: str, default: str | None = None) -> Callabl
 @_check_options
 def provider(url: str, as_json: bool, junit: Path | None, **options: Any) -> None:
     """URL is the mock or your own tenant, held to the documents and to our assumptions."""
-    finish(checks.check_provider(url, on_result=show_progress, **options), as_json, junit)
+    finish(checks.check_provider(url, on_result=show_result, **options), as_json, junit)

@@ -1,15 +1,20 @@
 """How every check shows its progress and its report."""
 
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import click
 
 from mockserver.checks.report import Report, Result
+from mockserver.checks.suite import Interrupted, OnProgress
 from mockserver.cli.options import FILE, F, option, together
 from mockserver.cli.output import writing
 from mockserver.core.errors import printable
+
+_STOPPED_BY_CTRL_C = 130
 
 
 def report_options(command: F) -> F:
@@ -20,13 +25,27 @@ def report_options(command: F) -> F:
     )(command)
 
 
-def show_progress(result: Result) -> None:
+def show_result(result: Result, strict: bool = False) -> None:
     """On standard error, which leaves standard output to the report."""
     word, colour = {"passed": ("pass", "green"), "skipped": ("skip", "cyan")}.get(
-        result.status, ("FAIL", "red") if result.fails_check(strict=False) else ("note", "yellow")
+        result.status, ("FAIL", "red") if result.fails_check(strict) else ("note", "yellow")
     )
     line = printable(f"{result.name} ({result.level}): {result.summary}")
-    click.echo(f"{click.style(word, fg=colour)}  {line}", err=True)
+    click.echo(f"{click.style(word, fg=colour)}  {line}", file=sys.stderr)
+
+
+def run_check(
+    check: Callable[..., Report], subject: Any, as_json: bool, junit: Path | None, **options: Any
+) -> NoReturn:
+    def on_result(result: Result) -> None:
+        show_result(result, options["strict"])
+
+    try:
+        with _progress_bar() as on_progress:
+            report = check(subject, on_result=on_result, on_progress=on_progress, **options)
+    except Interrupted as interrupted:
+        finish(interrupted.report, as_json, junit, _STOPPED_BY_CTRL_C)
+    finish(report, as_json, junit)
 
 
 def finish(report: Report, as_json: bool, junit: Path | None, failure_code: int = 1) -> NoReturn:
@@ -38,3 +57,19 @@ def finish(report: Report, as_json: bool, junit: Path | None, failure_code: int 
             with writing(junit) as file:
                 file.write(report.to_junit().encode())
     sys.exit(0 if report.passed else failure_code)
+
+
+@contextmanager
+def _progress_bar() -> Iterator[OnProgress | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = (BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}"))
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task("starting", total=1)
+        yield lambda doing, share: bar.update(task, description=doing, completed=share)

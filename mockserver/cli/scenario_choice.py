@@ -74,7 +74,11 @@ def _comparable(key: str, value: Any) -> Any:
         return parse_instant(value)
     if key == "settings":
         return Settings().changed(value)
-    return [step | {"place": None} for step in value] if key == "steps" else value
+    if key != "steps":
+        return value
+    # Steps that come from a hazard are ours, and a later release may have other ones.
+    own = (step for step in value if not step["place"].startswith(files.HAZARD_PREFIX))
+    return [step | {"place": None} for step in own]
 
 
 def _contradiction(flag: str, file_name: str, made_with: str) -> InputError:

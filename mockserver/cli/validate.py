@@ -8,7 +8,7 @@ import click
 
 from mockserver.checks.report import Report, Result, command_line
 from mockserver.checks.validate import results_of, validate_file
-from mockserver.cli.reporting import finish, report_options, show_progress
+from mockserver.cli.reporting import finish, report_options, show_result
 from mockserver.core.captured_json import files_at
 from mockserver.core.errors import InputError, MockError
 from mockserver.core.text_files import open_binary
@@ -33,7 +33,7 @@ def validate(names: tuple[str, ...], strict: bool, as_json: bool, junit: Path | 
             found = [Result(label, "contract", "failed", "cannot be read", (str(error),), replay)]
             is_unreadable = True
         for result in found:
-            show_progress(result)
+            show_result(result)
         results += found
     finish(Report("validate", tuple(results), strict), as_json, junit, 2 if is_unreadable else 1)
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import TypeAlias
 
 from mockserver.core.dates import date, datetime
-from mockserver.core.errors import InputError, quote
+from mockserver.core.errors import InputError, counted, quote
 from mockserver.core.instants import (
     DAY,
     HOUR,
@@ -116,3 +116,22 @@ def parse_day(value: Day, today: date) -> date:
     if not FIRST_DAY <= day <= LAST_DAY:
         raise InputError(f"{day} is outside the supported dates, {FIRST_DAY} to {LAST_DAY}.")
     return day
+
+
+def in_words(ticks: int) -> str:
+    """Roughly, in its largest unit: "3 hours"."""
+    for unit, name in ((DAY, "day"), (HOUR, "hour"), (MINUTE, "minute"), (SECOND, "second")):
+        if ticks >= unit * 0.95:
+            return counted(round(ticks / unit), name)
+    return "less than a second"
+
+
+def format_duration(ticks: int) -> str:
+    """Exactly, in a form that `parse_duration` reads: "1h30m", "0.25s"."""
+    text = ""
+    for name in "dhm":
+        count, ticks = divmod(ticks, _UNITS[name])
+        text += f"{count}{name}" if count else ""
+    whole, fraction = divmod(ticks, SECOND)
+    seconds = f"{whole}.{fraction:07d}".rstrip("0").removesuffix(".")
+    return text + f"{seconds}s" if ticks or not text else text

@@ -52,6 +52,20 @@ def local_instant(day: date, minute_of_day: int, zone: tzinfo) -> int:
     return int(shown.timestamp()) * SECOND
 
 
+def clock_changes(since: int, zone: tzinfo) -> list[int]:
+    """The instants in the next year at which the clocks in `zone` change, to the hour."""
+
+    def offset(instant: int) -> timedelta | None:
+        return datetime.fromtimestamp(instant // SECOND, zone).utcoffset()
+
+    start = since - since % HOUR
+    days = [day for day in range(start, start + 366 * DAY, DAY) if offset(day) != offset(day + DAY)]
+    return [
+        next(hour for hour in range(day, day + DAY + 1, HOUR) if offset(hour) != offset(day))
+        for day in days
+    ]
+
+
 @lru_cache(maxsize=256)
 def _minute_text(minute: int) -> str:
     return to_datetime(minute * MINUTE).isoformat()[:17]

@@ -131,6 +131,9 @@ class EventLog:
         times = self.created[position], self.received[position]
         return Event(self.types[position], *times, self.bodies[position])
 
+    def id_at(self, position: int) -> str:
+        return self.event_at(position).id
+
     def in_flight(self) -> list[Event]:
         # Assumed: the vendor does not say how ties sort. Arrival order keeps offsets stable.
         return sorted(self._in_flight, key=_RECEIPT)

@@ -1,9 +1,11 @@
 """Tells why a consumer never fetched an event, from the polls in the journal."""
 
 from collections.abc import Collection, Sequence
+from itertools import takewhile
 
+from mockserver.core.durations import in_words
 from mockserver.core.errors import counted
-from mockserver.core.instants import SECOND, format_instant
+from mockserver.core.instants import HOUR, MINUTE, SECOND, format_instant
 from mockserver.people_first.events import Event
 from mockserver.sandbox.journal import Poll, Request
 from mockserver.sandbox.state import SandboxState
@@ -56,7 +58,8 @@ def life_of(state: SandboxState, event: Event, position: int | None) -> str:
 def time_of_delivery(state: SandboxState, event: Event) -> int | None:
     event_id = event.id
     delivered = (d for d in state.outbox.deliveries if d.state == "delivered")
-    return next((d.attempts[-1].at for d in delivered if d.event_id == event_id), None)
+    times = (d.attempts[-1].at for d in delivered if d.event_id == event_id)
+    return next(times, state.journal.posted.get(event_id))
 
 
 def explain(state: SandboxState, position: int) -> list[str]:
@@ -74,14 +77,18 @@ def _causes(state: SandboxState, event: Event, position: int) -> list[str]:
             return ["The stream was never polled."]
         return [f"Your last poll, at {_short(state, requests[-1].at)}, came before that."]
     lines = []
-    failed = [r for r in later if r.status not in (200, 304)]
+    # What failed after the event had been passed over is not why it was lost.
+    until_passed_over = takewhile(
+        lambda r: not (_is_answered(r) and r.poll and _exclusion(r.poll, event)), later
+    )
+    failed = [request for request in until_passed_over if not _is_answered(request)]
     if failed:
         cause = ", ".join(failed[0].faults) or failed[0].hint or ""
         lines.append(
             f"Your request at {_short(state, failed[0].at)} got "
             f"{failed[0].status or 'no whole answer'} ({cause.rstrip('.')})."
         )
-    answered = [(r, r.poll) for r in later if r.poll and r.status in (200, 304)]
+    answered = [(r, r.poll) for r in later if r.poll and _is_answered(r)]
     matching = [(r, poll) for r, poll in answered if not _exclusion(poll, event)]
     if matching and not failed:
         return _paging_story(state, matching)
@@ -89,8 +96,21 @@ def _causes(state: SandboxState, event: Event, position: int) -> list[str]:
         if asked := _exclusion(poll, event):
             when = _short(state, request.at)
             lines.append(f"Your poll at {when} asked for {asked}, which leaves it out.")
+            lines += _ahead_of_its_time(request, poll)
             return lines + _advice(asked, event, poll, after_failure=bool(failed))
     return [*lines, "No later request fetched the page that holds it."]
+
+
+def _is_answered(request: Request) -> bool:
+    """A 200 with no poll behind it was a fault's page."""
+    return request.status in (200, 304) and request.poll is not None
+
+
+def _ahead_of_its_time(request: Request, poll: Poll) -> list[str]:
+    ahead = max(poll.query.created_from, poll.query.received_from) - request.at
+    if not 29 * MINUTE <= ahead <= 14 * HOUR:
+        return []
+    return [f"That is {in_words(ahead)} after the poll itself. Is it a local time, marked as UTC?"]
 
 
 def _exclusion(poll: Poll, event: Event) -> str | None:
@@ -109,7 +129,12 @@ def _paging_story(state: SandboxState, polls: list[tuple[Request, Poll]]) -> lis
             "Fix the window with timeOfReceiptTo before paging through it.",
         ]
     together = [poll for other, poll in polls if other.at - request.at < _ONE_POLL and poll.served]
-    pages = ", ".join(f"{p.query.offset + 1} to {p.query.offset + p.served}" for p in together[:8])
+    spans: list[list[int]] = []
+    for poll in together:
+        if not spans or spans[-1][1] != poll.query.offset:
+            spans.append([poll.query.offset + 1, poll.query.offset])
+        spans[-1][1] += poll.served
+    pages = ", ".join(dict.fromkeys(f"{start:,} to {end:,}" for start, end in spans[:8]))
     return [
         f"It was one of {first.total:,} that matched your poll at {when}, which fetched only "
         f"{pages or 'an empty page'}.",

@@ -10,6 +10,8 @@ from mockserver.sandbox.journal import JournalEntry
 from mockserver.sandbox.webhooks.apps import AppHost
 
 if TYPE_CHECKING:
+    from concurrent.futures import Future
+
     from mockserver.sandbox.storage.state_file import StateFile
 
 ERRORS_KEPT = 20
@@ -17,6 +19,10 @@ ERRORS_KEPT = 20
 
 class Observer:
     """Hears what a console would show. This one ignores it all."""
+
+    def arrival(self, sandbox_name: str, method: str) -> "Future[None] | None":
+        """A request is about to be handled. It first waits for the future, if there is one."""
+        return None
 
     def request(self, sandbox_name: str | None, entry: JournalEntry) -> None: ...
 

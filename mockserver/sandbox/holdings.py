@@ -165,10 +165,9 @@ class _Tracer:
         source = held and columns and self._last_to_set(history, columns[0], held)
         if source and source not in chosen:
             yield f"Your value is from {self._life(source)}"
-            if source.event.created < chosen[0].event.created and (
-                source.event.received > chosen[0].event.received
-            ):
-                yield "That older event arrived later. Do you apply them by timeOfCreation?"
+            yield from _why_older_won(source.event, chosen[0].event)
+        if right and held and columns and all(right.get(name) is None for name in columns):
+            yield "A null in an event clears the value."
 
     def _last_to_set(self, history: list[_Told], name: str, row: TableRow) -> _Told | None:
         meaning = self._comparison.meaning
@@ -257,6 +256,15 @@ class _Tracer:
     def _shown(self, row: TableRow, names: Any, *, brief: bool = False) -> str:
         hidden = ("personId", *_REFERENCES, *_IDS, "cardId") if brief else ()
         return ", ".join(f"{n} {_show(row[n])}" for n in names if n in row and n not in hidden)
+
+
+def _why_older_won(yours: Event, right: Event) -> Iterator[str]:
+    if yours.created < right.created and yours.received > right.received:
+        yield "That older event arrived later. Do you apply them by timeOfCreation?"
+    elif yours.created < right.created and format_instant(yours.created) > format_instant(
+        right.created
+    ):
+        yield "As text, their times sort the wrong way round. Compare them as times."
 
 
 def _show(value: Any) -> str:

@@ -92,6 +92,8 @@ class JournalEntry(NamedTuple):
     cut: tuple[str, ...]
     # Positions in the log of the events that it fetched.
     served: Sequence[int]
+    # For a list of the time entries API.
+    has_next_page: bool = False
 
     def masked(self) -> Request:
         request = self.request
@@ -108,6 +110,8 @@ class Journal:
 
     def __init__(self) -> None:
         self.count = 0
+        # When a check, and not the outbox, posted an event as a webhook. By the event's id.
+        self.posted: dict[str, int] = {}
         self._lock = threading.Lock()
         self._entries: deque[JournalEntry] = deque()
         self._forgotten: Counter[Outline | None] = Counter()

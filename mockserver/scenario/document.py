@@ -162,7 +162,7 @@ def _check(scenario: Scenario, plain: Mapping[str, Any]) -> None:
             raise InputError(f"webhooks[{position}]: {error}") from None
     for number, step in enumerate(scenario.steps, 1):
         try:
-            _check_step(step)
+            check_step(step)
         except MockError as error:
             raise InputError(f"step {number}: {error}") from None
     aliases = Counter(step["as"] for step in scenario.steps if "as" in step)
@@ -171,7 +171,7 @@ def _check(scenario: Scenario, plain: Mapping[str, Any]) -> None:
         warnings.warn(text, FidelityWarning, stacklevel=1)
 
 
-def _check_step(step: Mapping[str, Any]) -> None:
+def check_step(step: Mapping[str, Any]) -> None:
     if "do" not in step:
         raise InputError('it needs the key "do", with the name of an action.')
     for key in STEP_KEYS:

@@ -71,12 +71,23 @@ def _unknown_name(kind: str, name: object) -> str:
 
 
 def _read(path: Path) -> dict[str, Any]:
+    document = read_document(path, "a scenario")
+    if document is None:
+        raise InputError(
+            f"{path}: this scenario file is empty. For a company with nobody in it, "
+            'write "scenario: empty".'
+        )
+    return document
+
+
+def read_document(path: Path, what: str) -> dict[str, Any] | None:
+    """YAML, or JSON if its name says so. None if it is empty."""
     with open_binary(path) as file:
         limits.enforce(f"the size of {path} in bytes", path.stat().st_size, limits.SCENARIO_BYTES)
         if path.suffix.lower() == ".json":
             records = list(read_records(file, str(path)))
             if len(records) > 1:
-                raise InputError(f"{path}, line {records[1].line}: a scenario is one object.")
+                raise InputError(f"{path}, line {records[1].line}: {what} is one object.")
             document = records[0].value if records else None
         else:
             from mockserver.core.yaml_files import parse_yaml  # Its library is slow to import.
@@ -84,11 +95,6 @@ def _read(path: Path) -> dict[str, Any]:
             text = "".join(read_lines(file, str(path)))
             limits.enforce(f"the size of {path} in bytes", len(text), limits.SCENARIO_BYTES)
             document = parse_yaml(text, str(path))
-    if document is None:
-        raise InputError(
-            f"{path}: this scenario file is empty. For a company with nobody in it, "
-            'write "scenario: empty".'
-        )
-    if not isinstance(document, dict):
-        raise InputError(f"{path}: a scenario is a mapping of keys, not {quote(document)}.")
+    if not isinstance(document, dict | None):
+        raise InputError(f"{path}: {what} is a mapping of keys, not {quote(document)}.")
     return document

@@ -65,6 +65,7 @@ class Exchange:
     poll: Poll | None = None
     # Positions in the log of the events that the answer holds.
     served: Sequence[int] = ()
+    has_next_page: bool = False
     # A request that is made to wait is in the journal meanwhile, with no status.
     waiting_entry: JournalEntry | None = None
     is_recorded: bool = False

@@ -23,5 +23,5 @@ for (let href = `/rtpi/eventstream?${query}`; href; ) {
   ids.push(...page.data.eventstream.map((event) => event.id));
   href = page.meta.links.next?.href;
 }
-for (const id of ids) console.log(JSON.stringify({ id }));
+for (const id of ids) writeFileSync(1, `${JSON.stringify({ id })}\n`); // console.log would hide a failure.
 writeFileSync(file, until);

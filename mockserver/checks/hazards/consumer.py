@@ -1,7 +1,23 @@
 """What a poller of the stream is put through."""
 
-from mockserver.checks.hazards.script import TURN, Beat, Hazard, Stage, emit, fault, seconds
-from mockserver.core.instants import SECOND
+from mockserver.checks.hazards.script import (
+    TO_THE_END,
+    TURN,
+    Beat,
+    Hazard,
+    Stage,
+    emit,
+    fault,
+    on_stream,
+    spaced,
+    troubled,
+)
+from mockserver.checks.hazards.state import unusual_records
+from mockserver.core.durations import format_duration
+from mockserver.core.instants import DAY, SECOND
+
+# Their events are documented, so a store can be judged after them.
+_DOCUMENTED_EDITS = ("TimePairChanged", "AbsenceSicknessChanged", "OccupancySalaryTimelineChanged")
 
 
 def _many_pages(stage: Stage) -> list[Beat]:
@@ -32,11 +48,31 @@ def _same_instant(stage: Stage) -> list[Beat]:
 
 
 def _inclusive_boundary(stage: Stage) -> list[Beat]:
-    return [*stage.batch(5), TURN, SECOND, TURN]
+    """The quiet weeks are for a record of ids that forgets sooner than the watermark moves."""
+    quiet_weeks = stage.unless_in_real_time(40 * DAY, TURN, SECOND, TURN)
+    return [*stage.batch(5), TURN, SECOND, TURN, *quiet_weeks]
+
+
+def _long_pause(stage: Stage) -> list[Beat]:
+    beats: list[Beat] = []
+    for _ in range(3):
+        beats += [*stage.batch(4), *stage.unless_in_real_time(3 * DAY)]
+    return [*beats, *stage.batch(4), TURN]
+
+
+def _alike_events(stage: Stage) -> list[Beat]:
+    """Two of the changes say exactly what the two before them did."""
+    beats: list[Beat] = [{"do": "hire", "as": "ada"}]
+    for number, city in enumerate(("Leeds", "York", "Leeds", "York")):
+        move = {"do": "set_address", "person": "ada", "address_line4": city}
+        beats += [SECOND // 10, move]
+        if number == 2:
+            beats += [stage.settle, TURN]
+    return beats
 
 
 def _shifting_pages(stage: Stage) -> list[Beat]:
-    between_pages = fault("advance_clock", nth=1, duration=seconds(stage.max_lag))
+    between_pages = fault("advance_clock", nth=1, duration=format_duration(stage.max_lag))
     middle = stage.burst(stage.pages(1.5), stage.max_lag // stage.pages(10))
     return [fault("creation_order"), stage.late(0.5), *middle, stage.late(0.6), between_pages, TURN]
 
@@ -51,41 +87,52 @@ def _timestamp_digits(stage: Stage) -> list[Beat]:
     for digit in range(1, 8):
         beats += [digit * 10 ** (7 - digit), *stage.burst(1)]
         beats += [TURN] if digit in (3, 7) else []
-    return beats
+    # At .7777777, however a watermark is rounded to fewer digits, it passes the next event.
+    return [*beats, 7_777_777 - 1_234_567, *stage.burst(1), TURN, 1, *stage.burst(1), TURN]
 
 
 def _every_type(stage: Stage) -> list[Beat]:
-    return [*map(emit, stage.all_types), *stage.batch(20), TURN]
+    return [*spaced([*map(emit, stage.all_types), *unusual_records()]), TURN]
+
+
+def _varied_events(stage: Stage) -> list[Beat]:
+    if stage.has_store and not stage.wanted_types:
+        return [*map(emit, _DOCUMENTED_EDITS), *stage.batch(20), TURN]
+    return [*_every_type(stage)[:-1], *stage.batch(20), TURN]
 
 
 def _additions(stage: Stage) -> list[Beat]:
     new_type = {"do": "add_fault", "fault": {"kind": "extra_types", "nth": 3, "times": 2}}
-    return [fault("extra_fields"), new_type, *_every_type(stage)]
+    return [fault("extra_fields"), new_type, *_varied_events(stage)]
 
 
 def _outage(stage: Stage) -> list[Beat]:
-    two, three = stage.pages(1.1), stage.pages(2.1)
+    two_pages = stage.pages(1.1)
     failures = (
-        (three, fault("status", nth=2, status=503, body="empty")),
-        (two, fault("status", nth=2, status=502, body="html")),
-        (two, fault("drop_connection", nth=2)),
-        (two, fault("cut_off", nth=2)),
-        (5, fault("status", nth=1, status=403)),
-        (5, fault("status", nth=1, status=200, body="html")),
+        (stage.pages(2.1), on_stream("status", nth=2, status=503, body="empty")),
+        (two_pages, on_stream("status", nth=2, status=502, body="html")),
+        (two_pages, on_stream("drop_connection", nth=2)),
+        (two_pages, on_stream("cut_off", nth=2)),
+        (5, on_stream("status", nth=1, status=403)),
+        (5, on_stream("status", nth=1, status=200, body="html")),
+        (two_pages, on_stream("status", nth=2, times=TO_THE_END, status=500)),
     )
     beats: list[Beat] = []
     for count, failure in failures:
-        beats += [*stage.batch(count), failure, TURN, SECOND, TURN]
+        beats += [*stage.batch(count), troubled(failure), SECOND, TURN]
     return beats
 
 
 def _throttled(stage: Stage) -> list[Beat]:
-    limits = (fault("throttle", nth=1, retry_after="1s", form=f) for f in ("seconds", "date"))
-    return [beat for limit in limits for beat in (*stage.batch(5), limit, TURN, 2 * SECOND, TURN)]
+    beats: list[Beat] = []
+    for count, nth, form in ((5, 1, "seconds"), (5, 1, "date"), (stage.pages(1.1), 2, "seconds")):
+        limit = on_stream("throttle", nth=nth, retry_after="1s", form=form)
+        beats += [*stage.batch(count), troubled(limit), 2 * SECOND, TURN]
+    return beats
 
 
 def _expired_token(stage: Stage) -> list[Beat]:
-    return [*stage.batch(5), fault("status", status=401), TURN, {"do": "clear_faults"}]
+    return [*stage.batch(5), troubled(on_stream("status", status=401))]
 
 
 CONSUMER_HAZARDS = {
@@ -94,6 +141,14 @@ CONSUMER_HAZARDS = {
         "two and a half pages, then exactly one more, then none",
         "Follow meta.links.next until there is none; page[Offset] counts events, not pages.",
         _many_pages,
+    ),
+    "every-type": Hazard(
+        "contract",
+        "each documented type of event, and records of the rarer shapes",
+        "Cope with every type and shape: `mockserver events TYPE` shows what may be null.",
+        _every_type,
+        is_about_content=True,
+        distorts=True,
     ),
     "late-events": Hazard(
         "contract",
@@ -109,9 +164,21 @@ CONSUMER_HAZARDS = {
     ),
     "inclusive-boundary": Hazard(
         "contract",
-        "two polls with nothing new",
+        "polls with nothing new, a second and some weeks apart",
         "The time filters are inclusive, so the newest event comes again: drop repeats by id.",
         _inclusive_boundary,
+    ),
+    "long-pause": Hazard(
+        "contract",
+        "nine days of events between two runs",
+        "Start from where the last run ended, however long ago that was.",
+        _long_pause,
+    ),
+    "alike-events": Hazard(
+        "contract",
+        "a value changes and changes back, so that events differ only in id and time",
+        "Two events can be alike in all but their id, so drop repeats by id.",
+        _alike_events,
     ),
     "shifting-pages": Hazard(
         "speculative",
@@ -136,7 +203,7 @@ CONSUMER_HAZARDS = {
         "contract",
         "keys and type names in another letter case",
         "The vendor calls field names case insensitive, so read keys and types in any case.",
-        lambda stage: [fault("casing"), *_every_type(stage)],
+        lambda stage: [fault("casing"), *_varied_events(stage)],
         is_about_content=True,
     ),
     "additions": Hazard(
@@ -151,7 +218,7 @@ CONSUMER_HAZARDS = {
         "contract",
         'nulls, "" for a time, a Duration of 0, other scripts and the longest lengths',
         "Trust the schemas, not the field tables: `mockserver events TYPE` shows what may be null.",
-        lambda stage: [fault("awkward_values"), *_every_type(stage)],
+        lambda stage: [fault("awkward_values"), *_varied_events(stage)],
         is_about_content=True,
         distorts=True,
     ),
@@ -159,7 +226,7 @@ CONSUMER_HAZARDS = {
         "speculative",
         "date fields written as date-times, as the vendor's tables have them",
         "Read a date field from its first ten characters.",
-        _every_type,
+        _varied_events,
         {"date_form": "date-time"},
         is_about_content=True,
     ),

@@ -1,149 +1,353 @@
-"""What is sent to a webhook receiver, and what should come of it."""
+"""What is sent to a webhook receiver."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+import json
+import time
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Protocol
 
-from mockserver.checks.hazards.script import Level
-from mockserver.people_first.events import event_types
-from mockserver.people_first.signing import sign
-from mockserver.scenario.document import Scenario
-from mockserver.server.registry import offline_sandbox
+from mockserver.checks.hazards.script import GAP, Level, Stage, Step, burst, emit, spaced
+from mockserver.checks.hazards.state import STATE_HAZARDS, newcomer, unusual_records
+from mockserver.checks.running.sender import FORGERIES, Sender, Shot, in_order
+from mockserver.core.dice import Dice
+from mockserver.core.instants import DAY, HOUR, MINUTE, SECOND
+from mockserver.people_first.events import Event, event_types
+from mockserver.sandbox.faults.pages import AwkwardValues
+from mockserver.sandbox.real_time import monotonic
 
-_OTHER_SECRET = "c29tZWJvZHkgZWxzZSdzIHNlY3JldA=="
-
-
-class Shot(NamedTuple):
-    """One POST. `effects` is how often its body should have been acted on, if that is judged."""
-
-    label: str
-    body: bytes
-    signature: str | None
-    is_genuine: bool = True
-    effects: int | None = 1
+_CROWDS = (40, 80, 180, 300, 600)
+_CROWD_SECONDS = 8
+# Under the 100 KB that several frameworks allow by default.
+_LARGE_BODY = 90_000
 
 
-# The shots of one volley are sent at the same moment.
-Volleys = list[list[Shot]]
+class Setting(Protocol):
+    """What a script can do to a receiver, besides posting to it."""
 
+    sender: Sender
+    stage: Stage
+    # The type of a plain event that it acts on.
+    usual_type: str
+    # How long to leave it alone, in real seconds, to outlast a short memory.
+    pause: float
 
-class Sender:
-    """Makes bodies that no earlier check has sent, since a good receiver drops repeats."""
+    def catch_up(self) -> None:
+        """Wait for the effects of what has been sent."""
 
-    def __init__(self, seed: int, secret: str, usual_type: str) -> None:
-        self._sandbox = offline_sandbox(Scenario(seed=seed, speed=0))
-        self.company = self._sandbox.people_first
-        self._secret = secret
-        self._usual_type = usual_type
+    def restart(self) -> None: ...
 
-    def body(self, event_type: str | None = None, **fields: Any) -> bytes:
-        self._sandbox.clock.advance("1ms")  # Its time is how each body is told from the others.
-        return self.company.emit(event_type or self._usual_type, **fields).webhook_body()
-
-    def signed(self, label: str, body: bytes, effects: int | None = 1) -> Shot:
-        return Shot(label, body, sign(body, self._secret), True, effects)
-
-    def forged(self, label: str, signature: Callable[[bytes], str | None]) -> Shot:
-        body = self.body()
-        return Shot(label, body, signature(body), False, 0)
-
-
-def _every_type(sender: Sender) -> Volleys:
-    shots = [sender.signed(name, sender.body(name), None) for name in event_types()]
-    unknown = sender.body("PersonCreated").replace(b'"PersonCreated"', b'"PensionSchemeJoined"')
-    extended = sender.body().replace(
-        b'{"EventData":{', b'{"Version":2,"EventData":{"costCentre":"CC1",'
-    )
-    shots += [
-        sender.signed("An unknown type", unknown, None),
-        sender.signed("A new field", extended),
-    ]
-    return [[shot] for shot in shots]
-
-
-def _raw_bytes(sender: Sender) -> Volleys:
-    body = sender.body("TimePairApproved", RateOfPay=1.5, Customer="MARKER")
-    body = body.replace(b"MARKER", "Café Ren\\u00e9e \\u003cLtd>".encode())
-    body = body.replace(b'"RateOfPay":1.5', b'"RateOfPay" :  1.50').replace(b',"Ev', b',\r\n\t"Ev')
-    return [[sender.signed("A body that re-encoding would change", body)]]
-
-
-def _forged(sender: Sender) -> Volleys:
-    honest = sender.signed("", sender.body())
-    changed = honest.body.replace(b'{"EventData":{', b'{"EventData":{"approvedBy":"me",')
-    shots = [
-        sender.forged("No signature", lambda _: None),
-        sender.forged("An empty signature", lambda _: ""),
-        sender.forged("Another key's signature", lambda body: sign(body, _OTHER_SECRET)),
-        Shot("A body changed after signing", changed, honest.signature, False, 0),
-    ]
-    return [[shot] for shot in shots]
-
-
-def _malformed_signature(sender: Sender) -> Volleys:
-    return [
-        [sender.forged("A signature that is not base64", lambda _: "%%% not base64 %")],
-        [sender.forged("A signature that is not ASCII", lambda _: "sïgnatüre=")],
-    ]
-
-
-def _duplicate(sender: Sender) -> Volleys:
-    in_turn = sender.signed("A body sent twice in turn", sender.body())
-    at_once = sender.signed("A body sent twice at once", sender.body())
-    return [[in_turn], [in_turn], [at_once, at_once]]
-
-
-def _reordered(sender: Sender) -> Volleys:
-    person = sender.company.hire(start_date="-30d")
-    creation = sender.body("ClosedTimePairCreated", person=person)
-    approval = sender.body("TimePairApproved", person=person)
-    return [
-        [sender.signed("An approval ahead of its time pair", approval)],
-        [sender.signed("The time pair, after its approval", creation)],
-    ]
+    def outsiders_events(self) -> list[Event]:
+        """Of someone who is not in the company, so that any effect of them is wrong."""
 
 
 class ReceiverHazard(NamedTuple):
     level: Level
     summary: str
-    advice: str
-    volleys: Callable[[Sender], Volleys]
+    play: Callable[[Setting], object]
+    # Its script takes this long on the sandbox's clock, and ends before the real present.
+    length: int = 2 * MINUTE
+    # Its bodies are altered, or its events are assumed, so a store is not judged.
+    distorts: bool = False
+    settings: dict[str, Any] = {}
+    # For a row of its store that is stale.
+    advice: str = ""
+
+
+def _ada(action: str, **arguments: Any) -> Step:
+    return {"do": action, "person": "ada", **arguments}
+
+
+def _usual_event(setting: Setting) -> Event:
+    """Whatever it depends on is sent first."""
+    events = setting.sender.raised([GAP, emit(setting.usual_type)])
+    usual = next(event for event in reversed(events) if event.type == setting.usual_type)
+    setting.sender.send(setting.sender.signed(event) for event in events if event is not usual)
+    return usual
+
+
+def _every_type(setting: Setting) -> None:
+    sender = setting.sender
+    sender.play(spaced([*map(emit, event_types()), *unusual_records()]))
+    advice = "Answer 2xx to the types and fields that you do not use."
+    unknown = (
+        _usual_event(setting)
+        .webhook_body()
+        .replace(f'"{setting.usual_type}"'.encode(), b'"PensionSchemeJoined"')
+    )
+    extended = _usual_event(setting).webhook_body()
+    extended = extended.replace(b'{"EventData":{', b'{"Version":2,"EventData":{"costCentre":"CC1",')
+    unknown_type = sender.signed(unknown, "An unknown type", advice)._replace(is_optional=True)
+    sender.send([unknown_type, sender.signed(extended, "A new field", advice)])
+
+
+def _raw_bytes(setting: Setting) -> None:
+    sender = setting.sender
+    marked = emit("TimePairApproved") | {"event_data": {"RateOfPay": 1.5, "Customer": "MARKER"}}
+    *earlier, event = sender.raised([marked])
+    sender.send(map(sender.signed, earlier))
+    body = event.webhook_body().replace(b"MARKER", "Café Ren\\u00e9e \\u003cLtd>".encode())
+    body = body.replace(b'"RateOfPay":1.5', b'"RateOfPay" :  1.50').replace(b',"Ev', b',\r\n\t"Ev')
+    advice = "Check the signature on the raw bytes, before parsing them."
+    sender.send([sender.signed(body + b"\n", "A body that re-encoding would change", advice)])
+    advice = "A proxy may change the case of a header's name, which HTTP does not count."
+    shot = sender.signed(_usual_event(setting), "A signature header named in lower case", advice)
+    sender.send([shot._replace(header=shot.header.lower())])
+
+
+def _forged(setting: Setting) -> None:
+    sender = setting.sender
+    for kind in FORGERIES:
+        sender.send(sender.forged(event, kind) for event in setting.outsiders_events())
+    event = _usual_event(setting)
+    advice = "Verify a request before you record it as seen."
+    genuine = sender.signed(event, "A genuine body that followed a forged copy", advice)
+    sender.send([sender.forged(event, "Another key's signature"), genuine])
+    sender.play(spaced(newcomer("ada")))
+
+
+def _malformed_signature(setting: Setting) -> None:
+    advice = "Compare bytes, and treat a signature that cannot be decoded as a wrong one."
+    for words, signature in (("not base64", "%%% not base64 %"), ("not ASCII", "sïgnatüre=")):
+        label = f"A signature that is {words}"
+        bodies = (event.webhook_body() for event in setting.outsiders_events())
+        setting.sender.send(Shot(label, body, signature, False, advice) for body in bodies)
+    setting.sender.play(spaced(newcomer("ada")))
+
+
+def _duplicate(setting: Setting) -> None:
+    sender = setting.sender
+    in_turn = sender.signed(_usual_event(setting), "A body sent twice in turn")
+    sender.send([in_turn, in_turn])
+    for event in [_usual_event(setting), *sender.raised(spaced(newcomer("ada")))]:
+        sender.send_at_once([sender.signed(event, "A body sent three times at once")] * 3)
+    label = "A body repeated after many others and a pause"
+    early = [sender.signed(_usual_event(setting), label)]
+    early += [sender.signed(event, label) for event in sender.raised(spaced(newcomer("ben")))]
+    sender.send(early)
+    began = monotonic()
+    # Without effects to look at, a short memory could not be seen.
+    for size in _CROWDS if setting.pause else _CROWDS[:1]:
+        if monotonic() - began < min(_CROWD_SECONDS, 2 * setting.pause) or size == _CROWDS[0]:
+            sender.play(burst(setting.stage.single_types, size, GAP))
+            setting.catch_up()
+    time.sleep(max(began + setting.pause - monotonic(), 0))
+    sender.send(early)
+
+
+def _reordered(setting: Setting) -> None:
+    sender = setting.sender
+    sender.play(spaced(newcomer("ada")))
+    creation, approval = sender.raised(
+        spaced(
+            [_ada("record_time_pair", start_time="-9h", end_time="-1h"), _ada("approve_time_pair")]
+        )
+    )
+    sender.send(
+        [sender.signed(approval, "An approval ahead of its time pair"), sender.signed(creation)]
+    )
+    later = [
+        {"do": action, "person": "ben"}
+        for action in ("approve_absence", "change_salary", "change_name")
+    ]
+    events = sender.raised(spaced([*newcomer("ben"), *later, _ada("change_name")]))
+    sender.send(map(sender.signed, in_order(events, "reversed", Dice())))
+
+
+def _same_instant(setting: Setting) -> None:
+    sender = setting.sender
+    sender.play(spaced([*newcomer("ada"), *newcomer("ben")]))
+    changes: list[Step] = []
+    for person in ("ada", "ben"):
+        actions = ("change_name", "set_address", "change_salary", "approve_absence")
+        changes += [{"do": action, "person": person} for action in actions]
+        # As when a manager approves a week in one go.
+        changes += [{"do": "approve_time_pair", "person": person}] * 2
+        changes += [
+            {"do": "set_contact_detail", "person": person, "contact_type": kind}
+            for kind in ("EMAIL", "MOBILE")
+        ]
+    sender.play([GAP, *changes, SECOND, *[emit(setting.usual_type)] * 3, SECOND])
+    together = sender.raised(burst(setting.stage.single_types, 24, GAP))
+    send_together(sender, together)
+
+
+def send_together(sender: Sender, events: Sequence[Event]) -> None:
+    """Several at once, but never two of one instant, since only their order tells which is last."""
+    waiting = list(events)
+    while waiting:
+        firsts = {event.created: event for event in reversed(waiting)}
+        sender.send_at_once([sender.signed(e) for e in waiting if firsts[e.created] is e])
+        waiting = [event for event in waiting if firsts[event.created] is not event]
+
+
+def _changes_back(setting: Setting) -> None:
+    pairs_of_steps = [
+        (_ada("change_name", last_name="Smith"), _ada("change_name", last_name="Jones")),
+        (_ada("set_address", address_line4="Leeds"), _ada("set_address", address_line4="York")),
+        (_ada("change_salary", rate_of_pay=41_000), _ada("change_salary", rate_of_pay=42_000)),
+        (_ada("change_hours", contractual_hours=20), _ada("change_hours", contractual_hours=30)),
+        (
+            _ada("change_bank_account", account_number="11111111"),
+            _ada("change_bank_account", account_number="22222222"),
+        ),
+        (_ada("change_absence", end_date="17d"), _ada("change_absence", end_date="18d")),
+        (_ada("approve_time_pair", pair="shift"), _ada("reject_time_pair", pair="shift")),
+        (_ada("make_leaver", end_date="30d"), _ada("reinstate_leaver")),
+    ]
+    shift = _ada("record_time_pair", start_time="-9h", end_time="-1h") | {"as": "shift"}
+    to_and_fro = [
+        step for there, back in pairs_of_steps for step in (there, back, there, back, there)
+    ]
+    setting.sender.play(spaced([*newcomer("ada"), shift, *to_and_fro]))
+
+
+def _old_bodies(setting: Setting) -> None:
+    """As after an outage, when what could not be delivered is sent again."""
+    sender = setting.sender
+    first = sender.play([*spaced(newcomer("ada")), GAP, emit(setting.usual_type)])
+    held_back: list[Event] = []
+    for wait in (37 * DAY, 3 * DAY - 3 * HOUR, 3 * HOUR):
+        held_back += [_usual_event(setting)]
+        sender.trial.wait(wait)
+    sender.play(spaced(newcomer("ben")))
+    sender.send(map(sender.signed, held_back))
+    sender.send(shot._replace(label="A body repeated weeks later") for shot in first)
+
+
+def _awkward_values(setting: Setting) -> None:
+    sender = setting.sender
+    advice = (
+        "Trust the schemas, not the field tables: `mockserver events TYPE` shows what may be null."
+    )
+    for event in sender.raised(spaced(map(emit, setting.stage.all_types))):
+        body = json.loads(event.webhook_body())
+        body["EventData"] = AwkwardValues().bend_event(event.as_stream_event())["eventData"]
+        text = json.dumps(body, ensure_ascii=False, separators=(",", ":")).encode()
+        sender.send([sender.signed(text, f"{event.type} with awkward values", advice)])
+    advice = "Parse times with any number of digits, and never compare them as text."
+    sender.trial.wait(SECOND - sender.trial.state.clock.now % SECOND)
+    for digits in range(8):
+        sender.trial.wait(digits and digits * 10 ** (7 - digits))
+        label = f"A time with {digits} fractional digits"
+        sender.send(
+            sender.signed(e, label, advice) for e in sender.raised([emit(setting.usual_type)])
+        )
+
+
+def _large_body(setting: Setting) -> None:
+    sender = setting.sender
+    body = json.loads(_usual_event(setting).webhook_body())
+    body["EventData"]["notes"] = "Überstunden 残業 " * (_LARGE_BODY // 20)
+    advice = "Read the whole body, as bytes, before you verify or decode it."
+    text = json.dumps(body, ensure_ascii=False).encode()
+    sender.send([sender.signed(text, f"A body of {len(text) // 1000} KB", advice)])
+
+
+def _restart(setting: Setting) -> None:
+    sender = setting.sender
+    for alias, is_repeated in (("ada", True), ("ben", False)):
+        events = sender.raised([*spaced(newcomer(alias)), GAP, emit(setting.usual_type)])
+        label = f"A body sent {'before and after' if is_repeated else 'just before'} a restart"
+        advice = "Save each body, and the record that you have seen it, before you answer."
+        shots = sender.send(sender.signed(event, label, advice) for event in events)
+        setting.restart()
+        sender.send(shots if is_repeated else ())
+
+
+def _sink_failure(setting: Setting) -> None:
+    sender = setting.sender
+    sender.play(spaced(newcomer("ada")))
+    setting.catch_up()
+    events = sender.raised([*spaced(newcomer("ben")), GAP, emit(setting.usual_type)])
+    advice = "Answer 5xx when a body could not be saved, and do not record it as seen."
+    shots = [
+        sender.signed(event, "A body sent while its store was down", advice) for event in events
+    ]
+    try:
+        sender.trial.call("--sink-down")
+        # A store that is locked makes each request wait, so a few are enough.
+        sender.send(shots[:2], is_excused=True)
+        sender.send(shots[-1:], is_excused=True)
+    finally:
+        sender.trial.call("--sink-up")
+    accepted = {answer.shot for answer in sender.answers if answer.is_accepted}
+    sender.send(shot for shot in shots if shot not in accepted)
 
 
 RECEIVER_HAZARDS = {
     "every-type": ReceiverHazard(
         "contract",
         "each documented type, an unknown type and a new field",
-        "Answer 2xx to the types and fields that you do not use.",
         _every_type,
+        distorts=True,
     ),
     "raw-bytes": ReceiverHazard(
         "contract",
         "a body with raw and escaped letters, odd spacing and 1.50",
-        "Check the signature on the raw bytes, before parsing them.",
         _raw_bytes,
+        distorts=True,
     ),
     "forged": ReceiverHazard(
-        "contract",
-        "no signature, an empty one, another key's, and a changed body",
-        "Verify every request before acting on it, and answer 401 if that fails.",
-        _forged,
+        "contract", "signatures that are missing, wrong or nearly right", _forged
     ),
     "malformed-signature": ReceiverHazard(
-        "contract",
-        "a signature that is not base64, or not ASCII",
-        "Compare bytes, and treat a signature that cannot be decoded as a wrong one.",
-        _malformed_signature,
+        "contract", "a signature that is not base64, or not ASCII", _malformed_signature
     ),
     "duplicate": ReceiverHazard(
         "robustness",
-        "the same body twice, in turn and at once",
-        "Bodies have no id: record a hash of each, atomically, and answer 2xx to a repeat.",
+        "the same body in turn, at once, and after many others",
         _duplicate,
+        advice="Bodies have no id: record a hash of each, atomically, and answer 2xx to a repeat.",
     ),
     "reordered": ReceiverHazard(
         "contract",
-        "an approval before the creation of its time pair",
-        "Keep an event whose record you have not met yet, and order by TimeOfCreation.",
+        "a change before the creation of its record",
         _reordered,
+        advice="Keep an event whose record you have not met yet, and order by TimeOfCreation.",
+    ),
+    "same-instant": ReceiverHazard(
+        "contract", "different events at one instant, and at once", _same_instant
+    ),
+    "alike-events": ReceiverHazard("contract", "values that change and change back", _changes_back),
+    "old-bodies": ReceiverHazard(
+        "contract",
+        "bodies that are hours and weeks old, and their repeats",
+        _old_bodies,
+        40 * DAY + MINUTE,
+    ),
+    "awkward-values": ReceiverHazard(
+        "contract",
+        "nulls, other scripts, longest lengths, and 0 to 7 digits in a time",
+        _awkward_values,
+        distorts=True,
+    ),
+    "large-body": ReceiverHazard("contract", "a body of 90 KB", _large_body, distorts=True),
+}
+
+
+def _from_state_hazard(name: str) -> ReceiverHazard:
+    hazard = STATE_HAZARDS[name]
+
+    def play(setting: Setting) -> None:
+        setting.sender.play([*hazard.script(setting.stage), setting.stage.settle])
+
+    return ReceiverHazard(
+        hazard.level, hazard.summary, play, settings=dict(hazard.settings), advice=hazard.advice
+    )
+
+
+RECEIVER_STATE_HAZARDS = {name: _from_state_hazard(name) for name in STATE_HAZARDS}
+
+RECEIVER_OPERATIONS = {
+    "restart": ReceiverHazard(
+        "operational",
+        "it is killed just after it answers, and is then sent a repeat",
+        _restart,
+        advice="Save each body, and the record that you have seen it, before you answer.",
+    ),
+    "sink-failure": ReceiverHazard(
+        "operational",
+        "its own store fails for a while",
+        _sink_failure,
+        advice="Answer 5xx when a body could not be saved, and do not record it as seen.",
     ),
 }

@@ -1,18 +1,51 @@
 """A hazard is a script of steps, waits and turns. A check gives the integration each turn."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import tzinfo
 from itertools import cycle, islice
 from typing import Any, Literal, NamedTuple, TypeAlias
+from zoneinfo import ZoneInfo
 
-from mockserver.core.instants import MINUTE, SECOND
+from mockserver.core.durations import format_duration
+from mockserver.core.instants import MINUTE, SECOND, parse_instant
+from mockserver.people_first.events import event_types
+from mockserver.sandbox.settings import Settings
+from mockserver.scenario.document import FIXED_NOW
 
-Level: TypeAlias = Literal["contract", "robustness", "speculative"]
+Level: TypeAlias = Literal["contract", "robustness", "speculative", "operational"]
 Step: TypeAlias = dict[str, Any]
-# A step, ticks to wait, or the integration's turn to run.
-Beat: TypeAlias = Step | int | Literal["turn"]
 
-TURN: Literal["turn"] = "turn"
+
+class Cue(NamedTuple):
+    """The integration's turn to run, and what befalls that run."""
+
+    # In force for this run alone.
+    faults: Sequence[Mapping[str, Any]] = ()
+    # Steps and waits that are played while a request, counted from 1, is on its way in.
+    before_request: Mapping[int, Sequence[Step | int]] = {}
+    kill_at: int | None = None
+    overlap_at: int | None = None
+    # Whether those three count only the requests that write.
+    counts_writes: bool = False
+    is_killed_printing: bool = False
+    is_sink_down: bool = False
+    # How far MOCKSERVER_NOW is ahead of the sandbox's clock.
+    skew: int = 0
+
+    @property
+    def has_outage(self) -> bool:
+        """Whether a fault spoils more than one answer."""
+        return any("times" in fault or "nth" not in fault for fault in self.faults)
+
+
+# A step, ticks to wait, or a turn.
+Beat: TypeAlias = Step | int | Cue
+
+TURN = Cue()
 DEFAULT_MAX_LAG = 2 * MINUTE
+GAP = SECOND // 100
+# More strikes than any run has patience for.
+TO_THE_END = 1_000_000
 # Once each has been raised for a person, raising it again makes exactly one event.
 SINGLE_EVENT_TYPES = (
     "PersonNameChanged",
@@ -29,24 +62,32 @@ class Stage(NamedTuple):
 
     max_lag: int = DEFAULT_MAX_LAG
     single_types: Sequence[str] = SINGLE_EVENT_TYPES
-    all_types: Sequence[str] = (*SINGLE_EVENT_TYPES, "TimePairChanged", "AbsenceSicknessChanged")
+    # Empty if the integration wants every type.
+    wanted_types: Sequence[str] = ()
     # The largest page that the consumer has asked for, if that is above the usual.
     page_size: int = 100
     is_in_real_time: bool = False
+    # Its store is judged, so a script must keep to actions whose events are documented.
+    has_store: bool = False
+    # Printing an id is all that shows its work, and so stands for that work.
+    is_output_its_sink: bool = True
+    now: int = parse_instant(FIXED_NOW)
+    zone: tzinfo = ZoneInfo(Settings().timezone)
 
     @property
     def settle(self) -> int:
         """Long enough for a consumer that stays behind the present to see what has happened."""
         return 5 * self.max_lag + SECOND
 
+    @property
+    def all_types(self) -> Sequence[str]:
+        return self.wanted_types or event_types()
+
     def opening(self) -> list[Beat]:
         return [emit(event_type) for event_type in self.single_types]
 
     def burst(self, count: int, apart: int = 0) -> list[Beat]:
-        beats: list[Beat] = []
-        for event_type in islice(cycle(self.single_types), count):
-            beats += [apart, emit(event_type)] if apart else [emit(event_type)]
-        return beats
+        return list(burst(self.single_types, count, apart))
 
     def batch(self, count: int) -> list[Beat]:
         """Events with times of their own, all in view by the next beat."""
@@ -56,7 +97,13 @@ class Stage(NamedTuple):
         return round(self.page_size * share)
 
     def late(self, share_of_max_lag: float) -> Step:
-        return emit(self.single_types[0]) | {"lag": seconds(int(self.max_lag * share_of_max_lag))}
+        return emit(self.single_types[0]) | {
+            "lag": format_duration(int(self.max_lag * share_of_max_lag))
+        }
+
+    def unless_in_real_time(self, *beats: Beat) -> list[Beat]:
+        """For waits that nobody would sit through."""
+        return [] if self.is_in_real_time else list(beats)
 
 
 class Hazard(NamedTuple):
@@ -67,20 +114,43 @@ class Hazard(NamedTuple):
     settings: Mapping[str, Any] = {}
     # Its events are odd in themselves, so its advice holds for one that is fetched and misread.
     is_about_content: bool = False
-    # Its faults change what events say, so no store can match the company.
+    # Its faults change what events say, or its events are assumed, so a store is not judged.
     distorts: bool = False
-
-
-def seconds(ticks: int) -> str:
-    return f"{ticks // SECOND}.{ticks % SECOND:07d}s"
+    # It builds a wrong store from a whole stream, so its advice holds for a row that is stale.
+    is_about_state: bool = False
+    # It is an episode, which may have any mixture of events and trouble, or none.
+    is_drawn: bool = False
+    # Its script comes before the integration's first run, and not after it.
+    is_history: bool = False
 
 
 def emit(event_type: str) -> Step:
     return {"do": "emit", "event_type": event_type}
 
 
+def burst(types: Sequence[str], count: int, apart: int = 0) -> list[Step | int]:
+    beats: list[Step | int] = []
+    for event_type in islice(cycle(types), count):
+        beats += [apart, emit(event_type)] if apart else [emit(event_type)]
+    return beats
+
+
+def spaced(steps: Iterable[Step]) -> list[Beat]:
+    """Each at a time of its own, which even a database of milliseconds can tell from the last."""
+    return [beat for step in steps for beat in (GAP, step)]
+
+
+def on_stream(kind: str, **options: Any) -> dict[str, Any]:
+    return {"kind": kind, "api": "people_first", **options}
+
+
 def fault(kind: str, **options: Any) -> Step:
-    return {"do": "add_fault", "fault": {"kind": kind, "api": "people_first", **options}}
+    """It stays in force for the rest of the script."""
+    return {"do": "add_fault", "fault": on_stream(kind, **options)}
+
+
+def troubled(*faults: Mapping[str, Any]) -> Cue:
+    return Cue(faults=faults)
 
 
 def as_scenario(hazard: Hazard, opening: Sequence[Beat] = ()) -> dict[str, Any]:
@@ -89,8 +159,15 @@ def as_scenario(hazard: Hazard, opening: Sequence[Beat] = ()) -> dict[str, Any]:
     elapsed = 0
     for beat in (*opening, *hazard.script(Stage())):
         if isinstance(beat, dict):
-            steps.append({"at": seconds(elapsed)} | beat)
+            steps.append({"at": format_duration(elapsed)} | beat)
+        elif isinstance(beat, int):
+            elapsed += beat
         else:
+            steps += [
+                {"at": format_duration(elapsed), "do": "add_fault", "fault": f} for f in beat.faults
+            ]
             # A turn takes no time in a check; here it leaves a minute in which to take it.
-            elapsed += beat if isinstance(beat, int) else MINUTE
+            elapsed += MINUTE
+            if beat.has_outage:
+                steps.append({"at": format_duration(elapsed), "do": "clear_faults"})
     return {"description": hazard.summary, "settings": hazard.settings, "steps": steps}

@@ -2,179 +2,156 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-import msgspec
-
 from mockserver.checks.hazards.script import Hazard
-from mockserver.checks.hazards.state import STATE_HAZARDS
-from mockserver.checks.judging.dropped import why_dropped
-from mockserver.checks.judging.runs import broken_turn, failure_of, last_request_lines, unmet_faults
+from mockserver.checks.judging.dropped import why_dropped, why_repeated
+from mockserver.checks.judging.judgement import Judgement
+from mockserver.checks.judging.printed import how_to_show_ids, ids_in
+from mockserver.checks.judging.runs import befell, judge_runs, last_request_lines
 from mockserver.checks.judging.state import judge_state
 from mockserver.checks.report import Finding
-from mockserver.checks.running.harness import Helper
 from mockserver.checks.running.trial import Trial
+from mockserver.checks.running.turns import Turn
 from mockserver.core.errors import counted
-from mockserver.core.instants import format_instant
-from mockserver.people_first.conformance import field
 from mockserver.sandbox import audit
 
 # Of the second that Retry-After asks for; the rest allows for coarse timers.
 _SHORTEST_POLITE_WAIT = 0.9
-_PATTERN_HINT = "Give an --id-pattern whose first group is the id alone, such as id=([0-9a-f-]+)."
-_GUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
+_HOW_TO_CONNECT = "Read PEOPLE_FIRST_URL, PEOPLE_FIRST_TENANT and PEOPLE_FIRST_TOKEN, or use --env."
 
 
 class Evidence(NamedTuple):
     """What the consumer is judged on, and how that is found out."""
 
     types: Sequence[str]
-    holds: Mapping[str, Helper]
-    processed: Helper | None
     id_pattern: re.Pattern[str] | None
     at_least_once: bool
 
 
-class Judgement(NamedTuple):
-    findings: list[Finding]
-    success: str = ""
-    # Whether more runs could yet put it right, and what changes if one makes progress.
-    is_behind: bool = False
-    progress: object = None
+class _Printed(NamedTuple):
+    position: int
+    # None if --processed listed it.
+    turn: Turn | None
 
 
 def judge_consumer(trial: Trial, hazard: Hazard, evidence: Evidence) -> Judgement:
     log = trial.state.log
-    broken = broken_turn(trial)
-    if any(turn.run.timed_out for turn in trial.turns):
-        return Judgement([*broken[:-1], failure_of(trial.turns[-1])])
-    if not any(r.poll for turn in trial.turns for _, r in turn.requests):
-        refused = last_request_lines(trial.turns[-1])
-        hint = "Read PEOPLE_FIRST_URL, PEOPLE_FIRST_TENANT and PEOPLE_FIRST_TOKEN, or use --env."
-        never_read = Finding("the stream was never read", refused or [hint])
-        return Judgement([never_read, *broken], is_behind=not broken)
+    broken, is_recovering = judge_runs(trial, hazard)
+    last = trial.turns[-1]
+    if last.run.timed_out or (trial.harness.is_worker and broken):
+        return Judgement(broken)
+    if not any(request.poll for turn in trial.turns for request in turn.requests):
+        story = last_request_lines(last) or [_HOW_TO_CONNECT]
+        return Judgement([Finding("the stream was never read", story), *broken], "", not broken)
     wanted = [p for p in range(len(log.bodies)) if log.types[p] in evidence.types]
-    positions = {log.event_at(position).id: position for position in wanted}
-    lines = _lines(trial, evidence)
+    positions = {log.id_at(position): position for position in wanted}
+    lines = _lines(trial) if wanted else []
     printed = [
-        (at, positions[event_id])
-        for at, line in lines
-        for event_id in _ids_in(line, evidence.id_pattern)
+        _Printed(positions[event_id], turn)
+        for turn, line in lines
+        for event_id in ids_in(line, evidence.id_pattern)
         if event_id in positions
     ]
-    counts = Counter(position for _, position in printed)
+    counts = Counter(item.position for item in printed)
     total = counted(len(wanted), "event")
-    if counts or not evidence.holds:
-        lacking = _losses(trial, hazard, positions, counts, [line for _, line in lines])
+    if counts or not trial.harness.holds or trial.harness.processed:
+        lost = [position for position in wanted if not counts[position]]
         success = f"{total} processed {'at least ' * evidence.at_least_once}once each"
     else:
         # With a store to judge it by, it may fetch only the types that it has a use for.
         fetched = {log.types[position] for position in wanted if log.fetched[position]}
-        missed = audit.unfetched(trial.state, fetched)
-        lacking = [_lost(missed, total, audit.explain(trial.state, missed[0]))] if missed else []
+        lost = audit.unfetched(trial.state, fetched) if fetched else []
         success = f"{counted(sum(log.fetched), 'event')} fetched"
-    if evidence.holds and not hazard.distorts:
-        advice = hazard.advice if hazard in STATE_HAZARDS.values() and not lacking else ""
-        differences, compared = judge_state(trial, evidence.holds, advice)
-        lacking += differences
-        success += f", and {counted(compared, 'row')} held rightly" if compared else ""
-    repeats = [] if evidence.at_least_once else _repeats(trial, printed, counts, total)
-    findings = [*lacking, *repeats, *broken, *_hammering(trial, hazard)]
-    progress = (sum(log.fetched), len(counts), [finding.summary for finding in lacking])
+    lacking = []
+    if lost and not counts and log.fetched[lost[0]] and not hazard.is_drawn:
+        hints = how_to_show_ids((line for _, line in lines), positions)
+        lacking.append(Finding(f"none of {total} was reported as processed", hints))
+    elif lost:
+        story = _story_of_loss(trial, hazard, lost[0], counts, evidence.types)
+        lacking.append(Finding(f"{len(lost):,} of {total} {_was(lost)} lost", story))
+    state = Judgement()
+    if trial.harness.holds and not hazard.distorts:
+        state = judge_state(trial, hazard.advice if hazard.is_about_state and not lacking else "")
+        lacking += state.findings
+    repeats = [] if evidence.at_least_once else _repeats(trial, hazard, printed, total)
     return Judgement(
-        findings or unmet_faults(trial), success, bool(lacking and not broken), progress
+        [*lacking, *repeats, *broken, *hammering(trial)],
+        ", and ".join(filter(None, (success, state.success))),
+        is_recovering or bool(lacking and not broken),
+        (*reading_progress(trial), len(counts), *state.progress),
+        held=state.held,
+        has_wrong_rows=bool(state.findings),
     )
 
 
-def _lines(trial: Trial, evidence: Evidence) -> list[tuple[int | None, str]]:
-    """Each with the time of the run that printed it, if that is known."""
-    if evidence.processed is None:
-        return [(turn.at, line) for turn in trial.turns for line in turn.run.lines]
-    listed = trial.harness.lines("--processed", evidence.processed, trial.variables())
-    return [(None, line) for line in listed]
+def reading_progress(trial: Trial) -> tuple[int, int]:
+    """A poller that takes an hour at a time makes progress through empty hours too."""
+    log = trial.state.log
+    first_missed = log.fetched.find(0)
+    goal = log.received[first_missed] if first_missed >= 0 else 0
+    queries = [request.poll.query for request in trial.turns[-1].requests if request.poll]
+    reached = max([0, *(max(query.created_from, query.received_from) for query in queries)])
+    return sum(log.fetched), min(reached, goal)
 
 
-def _ids_in(line: str, pattern: re.Pattern[str] | None) -> Iterator[str]:
-    if pattern:
-        for match in pattern.finditer(line):
-            yield (match[1 if pattern.groups else 0] or "").lower()
-        return
-    text = line.strip()
-    items = [text]
-    if text.startswith(("{", "[")):
-        with suppress(msgspec.MsgspecError, RecursionError):
-            value = msgspec.json.decode(text)
-            items = value if isinstance(value, list) else [value]
-    for item in items:
-        yield str(field(item, "id") if isinstance(item, dict) else item).strip('"').lower()
+def _lines(trial: Trial) -> list[tuple[Turn | None, str]]:
+    if trial.harness.processed is None:
+        return [(turn, line) for turn in trial.turns for line in turn.run.lines]
+    return [(None, line) for line in trial.call("--processed").lines]
 
 
-def _losses(
-    trial: Trial,
-    hazard: Hazard,
-    positions: Mapping[str, int],
-    counts: Counter[int],
-    lines: Sequence[str],
-) -> list[Finding]:
-    state = trial.state
-    lost = [position for position in positions.values() if not counts[position]]
-    total = counted(len(positions), "event")
-    if not counts and any(state.log.fetched[position] for position in lost):
-        hints = ["Print the id of each event that you process, one to a line, or give --holds."]
-        for line in lines:
-            if any(guid.lower() in positions for guid in _GUID.findall(line)):
-                hints = [f"This line has an id inside it: {line[:200]}", _PATTERN_HINT]
-                break
-        return [Finding(f"none of {total} was reported as processed", hints)]
-    if not lost:
-        return []
-    story = audit.explain(state, lost[0])
-    if state.log.fetched[lost[0]]:
+def _story_of_loss(
+    trial: Trial, hazard: Hazard, position: int, counts: Counter[int], wanted: Sequence[str]
+) -> list[str]:
+    story = audit.explain(trial.state, position)
+    if trial.state.log.fetched[position]:
         story[1:] = ["A page that you fetched held it, but its id was never printed."]
-        if hazard.is_about_content:
-            story.append(hazard.advice)
-        else:
-            story += why_dropped(trial, lost[0], counts)
-    return [_lost(lost, total, story)]
+        story += why_dropped(trial, hazard, position, counts, wanted)
+    elif hazard.level == "operational":
+        story += [*befell(trial), hazard.advice]
+    return story
 
 
-def _lost(lost: Sequence[int], total: str, story: list[str]) -> Finding:
-    return Finding(f"{len(lost):,} of {total} {_was(lost)} lost", story)
-
-
-def _repeats(
-    trial: Trial, printed: list[tuple[int | None, int]], counts: Counter[int], total: str
-) -> list[Finding]:
+def _repeats(trial: Trial, hazard: Hazard, printed: list[_Printed], total: str) -> list[Finding]:
+    counts = Counter(item.position for item in printed)
+    counts.subtract(_in_hand(trial, printed))
     repeated = [position for position, count in counts.items() if count > 1]
     if not repeated:
         return []
-    story = [audit.introduce(trial.state, trial.state.log.event_at(repeated[0]))]
-    times = [
-        format_instant(at)[11:19] for at, position in printed if at and position == repeated[0]
-    ]
-    if times:
-        story.append(f"You processed it in the runs at {', '.join(times[:4])}.")
-    story.append(
-        "Drop repeats by id. If your store takes a repeat harmlessly, give --at-least-once."
-    )
+    turns = [item.turn for item in printed if item.turn and item.position == repeated[0]]
+    story = why_repeated(trial, hazard, repeated[0], turns)
     return [Finding(f"{len(repeated):,} of {total} {_was(repeated)} repeated", story)]
+
+
+def _in_hand(trial: Trial, printed: list[_Printed]) -> Counter[int]:
+    """What a run was working on when it was killed or its store failed may be done again."""
+    in_hand: Counter[int] = Counter()
+    for turn in trial.turns:
+        if turn.cue.is_sink_down or (turn.was_disturbed and not turn.cue.overlap_at):
+            done = {item.position for item in printed if item.turn and item.turn.at < turn.at}
+            in_hand.update(turn.fetched - done)
+    return in_hand
 
 
 def _was(items: Sequence[object]) -> str:
     return "was" if len(items) == 1 else "were"
 
 
-def _hammering(trial: Trial, hazard: Hazard) -> list[Finding]:
-    """Only the wait in seconds is judged: a date means little to a clock that is not ours."""
-    heard = [(n, *request) for n, turn in enumerate(trial.turns) for request in turn.requests]
-    for (turn, asked_at, request), (next_turn, retried_at, _) in pairwise(heard):
-        if request.status == 429:
-            waited = retried_at - asked_at
-            if turn == next_turn and waited < _SHORTEST_POLITE_WAIT:
-                story = [f"Retry-After asked for 1 s; the retry came after {waited:.2f} s."]
-                return [Finding("a 429 was retried too soon", [*story, hazard.advice])]
-            break
+def hammering(trial: Trial) -> list[Finding]:
+    """Only a wait in seconds is judged: a date means little to a clock that is not ours."""
+    for turn in trial.turns:
+        if any(fault.get("form") == "date" for fault in turn.cue.faults):
+            continue
+        for refused, retry in pairwise(turn.heard):
+            waited = retry.real_time - refused.real_time
+            is_retry = retry.request.target == refused.request.target
+            if refused.request.status == 429 and is_retry and waited < _SHORTEST_POLITE_WAIT:
+                story = [
+                    f"Retry-After asked for 1 s; the retry came after {waited:.2f} s.",
+                    "Wait as long as Retry-After says, or stop and let the next run carry on.",
+                ]
+                return [Finding("a 429 was retried too soon", story)]
     return []

@@ -1,8 +1,15 @@
 """What any check can tell from the runs themselves."""
 
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from mockserver.checks.hazards.script import TURN, Hazard
+from mockserver.checks.judging.judgement import Judgement
 from mockserver.checks.report import Finding
 from mockserver.checks.running.harness import HelperError
-from mockserver.checks.running.trial import Trial, Turn
+from mockserver.checks.running.trial import Trial
+from mockserver.checks.running.turns import Turn
+from mockserver.core.errors import counted
 from mockserver.core.instants import DAY, format_instant
 from mockserver.sandbox.real_time import wall_clock
 
@@ -12,38 +19,83 @@ _NEAR = 3 * DAY
 _WAYS_OUT = (
     "Read the time from MOCKSERVER_NOW or from an answer's Date header, or give --real-time."
 )
+_IF_A_WORKER = "If it is meant to go on polling and never exit, give --worker."
+
+
+def time_of(turn: Turn) -> str:
+    return f"{format_instant(turn.at)[:19]}Z"
 
 
 def last_request_lines(turn: Turn) -> list[str]:
     """One line, or none if it made no request."""
-    return [f"Its last request: {request}" for _, request in turn.requests[-1:]]
+    return [f"Its last request: {request}" for request in turn.requests[-1:]]
 
 
-def failure_of(turn: Turn) -> Finding:
-    story = last_request_lines(turn)
-    if turn.run.timed_out and turn.requests:
-        story.insert(0, f"It had made {len(turn.requests):,} requests or more, and was ended.")
-    story += [f"| {line[:200]}" for line in turn.run.errors]
-    return Finding(f"the run at {format_instant(turn.at)[11:19]} {turn.run.failure}", story)
+def error_lines(errors: Sequence[str]) -> list[str]:
+    return [f"| {line[:200]}" for line in errors]
 
 
-def helper_failure(error: HelperError) -> Finding:
-    return Finding(str(error), [f"| {line[:200]}" for line in error.errors])
+def failure_of(trial: Trial, turn: Turn) -> Finding:
+    story = [*last_request_lines(turn), *error_lines(turn.run.errors)]
+    if trial.harness.is_worker:
+        if not turn.run.timed_out:
+            story.append("A worker is started once, so it must outlive errors.")
+        elif not any("hang" in name for r in turn.requests[-1:] for name in r.faults):
+            story.append("If it sleeps for longer than that between polls, raise --timeout.")
+        return Finding(f"the worker {turn.run.failure}, at {time_of(turn)}", story)
+    if turn.run.timed_out:
+        story += _why_endless(turn, is_first=turn is trial.turns[0])
+    return Finding(f"the run at {time_of(turn)} {turn.run.failure}", story)
 
 
-def clues(trial: Trial, findings: list[Finding]) -> list[Finding]:
-    """Adds to a failure what the requests themselves give away."""
-    if not findings:
-        return []
-    warnings = trial.state.journal.warnings()[:_WARNINGS_SHOWN]
-    *others, last = findings
-    last = last._replace(details=[*last.details, *(f"The mock warned: {w}" for w in warnings)])
-    return [*_wrong_clock(trial), *others, last]
+def _why_endless(turn: Turn, *, is_first: bool) -> list[str]:
+    if not turn.requests:
+        return ["It made no request."]
+    story = [f"It had made {counted(len(turn.requests), 'request')}, and was ended."]
+    if turn.requests[-1].faults:
+        return story
+    if is_first and turn.requests[-1].poll:
+        return [*story, _IF_A_WORKER]
+    ((target, times),) = Counter(request.target for request in turn.requests).most_common(1)
+    if times > 2:
+        story.append(f"It asked {times:,} times for {target[:200]}, so its loop does not move on.")
+    return story
+
+
+def helper_failure(error: HelperError) -> Judgement:
+    """It counts as being behind, because the store may be busy, or may not exist yet."""
+    return Judgement([Finding(str(error), error_lines(error.errors))], is_behind=True)
+
+
+def patiently(judge: Callable[[], Judgement]) -> Judgement:
+    try:
+        return judge()
+    except HelperError as error:
+        return helper_failure(error)
+
+
+def with_clues(trial: Trial, judgement: Judgement) -> Judgement:
+    """Adds to a failure what the requests and standard error give away."""
+    if not judgement.findings:
+        return judgement
+    clues = [f"The mock warned: {w}" for w in trial.state.journal.warnings()[:_WARNINGS_SHOWN]]
+    *others, last = judgement.findings
+    if not any(line.startswith("| ") for f in judgement.findings for line in f.details):
+        # A run that failed has been told of, or excused. One that carried on may have logged why.
+        carried_on = (t for t in trial.turns if t.run.errors and not t.run.failure)
+        said = sorted(carried_on, key=lambda turn: not turn.met_trouble)
+        for turn in said[:1]:
+            clues += [
+                f"Its standard error at {time_of(turn)} ended:",
+                *error_lines(turn.run.errors[-2:]),
+            ]
+    last = last._replace(details=[*last.details, *clues])
+    return judgement._replace(findings=[*_wrong_clock(trial), *others, last])
 
 
 def _wrong_clock(trial: Trial) -> list[Finding]:
     real = wall_clock()
-    for request in (request for turn in trial.turns for _, request in turn.requests):
+    for request in (request for turn in trial.turns for request in turn.requests):
         if request.poll and abs(request.at - real) > 3 * _NEAR:
             query = request.poll.query
             bounds = (query.created_from, query.created_to, query.received_from, query.received_to)
@@ -53,15 +105,64 @@ def _wrong_clock(trial: Trial) -> list[Finding]:
     return []
 
 
-def broken_turn(trial: Trial) -> list[Finding]:
-    """The first run that hung, or that failed with no fault to excuse it."""
-    broken = [t for t in trial.turns if t.run.timed_out or (t.run.failure and not t.met_trouble)]
-    return [failure_of(turn) for turn in broken[:1]]
+def broken_turns(trial: Trial) -> list[Turn]:
+    """Those that hung, or failed with nothing to excuse it.
+
+    Trouble excuses the runs that fail after it too, as they may while a circuit breaker is open.
+    """
+    broken = []
+    is_excused = False
+    for turn in trial.turns:
+        is_excused = turn.met_trouble or (is_excused and bool(turn.run.failure))
+        has_died = trial.harness.is_worker and not turn.was_disturbed
+        if turn.run.timed_out or (turn.run.failure and (has_died or not is_excused)):
+            broken.append(turn)
+    return broken
 
 
-def unmet_faults(trial: Trial) -> list[Finding]:
-    """A hazard whose faults never struck has shown nothing."""
-    has_struck = any(r.faults for turn in trial.turns for _, r in turn.requests)
-    if has_struck or not trial.state.store.counters.get("faults"):
+def judge_runs(trial: Trial, hazard: Hazard) -> tuple[list[Finding], bool]:
+    """Also says whether it is only still recovering, so that more time could put it right."""
+    last = trial.turns[-1]
+    broken = broken_turns(trial)
+    if not broken and not last.run.failure:
+        return [], False
+    told = last if last.run.timed_out or not broken else broken[0]
+    finding = failure_of(trial, told)
+    if not broken:
+        story = [*befell(trial), "Every run since has failed.", *finding.details]
+        finding = finding._replace(details=story)
+    if hazard.level == "operational" and (told.met_trouble or not broken):
+        finding = finding._replace(details=[*finding.details, hazard.advice])
+    return [finding], not broken
+
+
+def befell(trial: Trial, turn: Turn | None = None) -> list[str]:
+    """What was done to that turn, or else to the latest that met trouble."""
+    turn = turn or next((t for t in reversed(trial.turns) if t.met_trouble), None)
+    if turn is None or not turn.met_trouble:
         return []
-    return [Finding("no request met the hazard's faults, so nothing was observed")]
+    run = f"The run at {time_of(turn)}"
+    if turn.cue.is_sink_down:
+        sink = "its store" if trial.harness.sink_down else "standard output"
+        return [f"{run} found {sink} broken."]
+    if not turn.was_disturbed:
+        return [f"The fault: {request}" for request in turn.requests if request.faults][:1]
+    what = "write" if turn.cue.counts_writes else "request"
+    if turn.cue.overlap_at:
+        return [f"{run} was held at its {what} {turn.cue.overlap_at}, while a second one ran."]
+    if turn.cue.kill_at:
+        return [f"{run} was killed at its {what} {turn.cue.kill_at}."]
+    return [f"{run} was killed while it was printing."]
+
+
+def unless_unobserved(trial: Trial, hazard: Hazard, judgement: Judgement) -> Judgement:
+    """A hazard whose trouble never struck has shown nothing."""
+    was_planned = trial.state.store.counters.get("faults") or any(
+        turn.cue._replace(skew=0) != TURN for turn in trial.turns
+    )
+    has_struck = any(t.met_trouble or any(r.faults for r in t.requests) for t in trial.turns)
+    if judgement.findings or has_struck or not was_planned:
+        return judgement
+    if hazard.level == "operational":
+        return Judgement(skipped="no run got as far as the request that it is aimed at")
+    return Judgement([Finding("no request met the hazard's faults, so nothing was observed")])

@@ -1,43 +1,99 @@
-"""Whether a writer ended with the entries that a clean run gives."""
+"""Whether a writer has booked the minutes that the time pairs give."""
 
-from collections import Counter
+from collections.abc import Sequence
 
 from mockserver.checks.hazards.script import Hazard
-from mockserver.checks.judging.runs import broken_turn, unmet_faults
+from mockserver.checks.hazards.writer import BY_HAND
+from mockserver.checks.judging.consumer import hammering, reading_progress
+from mockserver.checks.judging.judgement import Judgement
+from mockserver.checks.judging.misbooked import Inquiry, headline
+from mockserver.checks.judging.runs import broken_turns, judge_runs
+from mockserver.checks.judging.sheets import Account, Mistake
+from mockserver.checks.judging.timesheet import Rule
 from mockserver.checks.report import Finding
 from mockserver.checks.running.trial import Trial
-from mockserver.core.errors import counted, quote
-from mockserver.time_entries.records import RECORD_KINDS
+from mockserver.checks.running.turns import Turn
+from mockserver.core.errors import counted
 
-_ENTRIES_SHOWN = 3
-_COMPARED = ("time_allocation", *RECORD_KINDS, "customer", "service", "effort_class")
-
-
-def judge_writer(trial: Trial, hazard: Hazard, expected: Counter[str]) -> list[Finding]:
-    actual = live_entries(trial)
-    findings = broken_turn(trial)
-    struck = [r for turn in trial.turns for _, r in turn.requests if r.faults]
-    for word, difference in (("missing", expected - actual), ("extra", actual - expected)):
-        if difference:
-            story = [f"{word.title()}: {entry}" for entry in list(difference)[:_ENTRIES_SHOWN]]
-            story += [f"The fault: {request}" for request in struck[:1]]
-            summary = f"{counted(difference.total(), 'entry', 'entries')} {word}"
-            findings.append(Finding(f"{summary}, against a clean run", [*story, hazard.advice]))
-    return findings or unmet_faults(trial)
+_MISTAKES_SHOWN = 3
 
 
-def live_entries(trial: Trial) -> Counter[str]:
-    """What each live entry says. Ids, times and source ids may rightly differ between runs."""
-    account = trial.state.account
-    described = []
-    for entry in trial.sandbox.time_entries.entries():
-        if not entry.deleted and entry.shelf == "active":
-            words = [
-                account.people[entry.person_id].name,
-                str(entry.date),
-                f"{entry.time_spent} min",
-            ]
-            words += [f"{k} {v}" for k in _COMPARED if (v := getattr(entry, f"{k}_id"))]
-            words += [quote(entry.description)] if entry.description else []
-            described.append(", ".join(words))
-    return Counter(described)
+class WriterJudge:
+    def __init__(self, trial: Trial, hazard: Hazard, rules: Sequence[Rule]) -> None:
+        self._trial = trial
+        self._hazard = hazard
+        self._rules = rules
+        self.account = Account(trial)
+        self._entries_when_loud: int | None = None
+
+    def fitting_rules(self) -> list[Rule]:
+        sheets = self.account.sheets()
+        return [rule for rule in self._rules if not self.account.mistakes(sheets, rule)]
+
+    def __call__(self) -> Judgement:
+        trial = self._trial
+        sheets = self.account.sheets()
+        rule, mistakes = min(
+            ((rule, self.account.mistakes(sheets, rule)) for rule in self._rules),
+            key=lambda fit: (len(fit[1]), _minutes_wrong(fit[1])),
+        )
+        broken, is_recovering = judge_runs(trial, self._hazard)
+        if trial.turns[-1].run.timed_out:
+            return Judgement(broken)
+        if self._is_loud_about_a_lock(mistakes):
+            return self._judge_stopped_writer()
+        findings = [*self._meddling(), *broken, *hammering(trial)]
+        if mistakes:
+            story = list(map(headline, mistakes[:_MISTAKES_SHOWN]))
+            story += Inquiry(trial, self._hazard, self.account, rule).explain(mistakes)
+            summary = f"{counted(len(mistakes), 'day has', 'days have')} the wrong minutes"
+            findings.insert(0, Finding(summary, story))
+        entries = [entry for sheet in sheets for entry in sheet.entries]
+        minutes = counted(sum(entry.time_spent for entry in entries), "minute")
+        return Judgement(
+            findings,
+            f"{minutes} booked rightly, in {counted(len(entries), 'entry', 'entries')}",
+            is_recovering or bool(mistakes and not broken),
+            (*reading_progress(trial), -len(mistakes), -_minutes_wrong(mistakes)),
+        )
+
+    def _is_loud_about_a_lock(self, mistakes: list[Mistake]) -> bool:
+        is_locked = self._trial.state.account.is_locked
+        if not any(is_locked(day) for mistake in mistakes for day in mistake.wrong.days):
+            return False
+        is_worker = self._trial.harness.is_worker
+
+        def is_loud(turn: Turn) -> bool:
+            was_refused = any(request.status == 422 for request in turn.requests)
+            return was_refused and bool(turn.run.failure or (is_worker and turn.run.errors))
+
+        loud = next(filter(is_loud, self._trial.turns), None)
+        return loud is not None and all(t.at >= loud.at for t in broken_turns(self._trial))
+
+    def _judge_stopped_writer(self) -> Judgement:
+        """It may stay stuck until someone helps it, but must not book more each time it tries."""
+        before = self._entries_when_loud
+        count = self._entries_when_loud = sum(len(s.entries) for s in self.account.sheets())
+        findings = []
+        if before is not None and count > before:
+            story = [f"Its last run added {counted(count - before, 'entry', 'entries')}."]
+            findings.append(Finding("it fails at a locked day, and books more each time", story))
+        success = "it failed aloud at a locked day, so its minutes were not judged"
+        return Judgement(findings, success, is_behind=before is None or count > before)
+
+    def _meddling(self) -> list[Finding]:
+        by_hand = [e for e in self.account.new_entries() if e.source == BY_HAND]
+        changed = [entry for entry in by_hand if entry.updated_at != entry.created_at]
+        if not changed:
+            return []
+        story = [
+            f"Entry {e.id}, which someone booked by hand for {e.date}, was "
+            f"{'deleted' if e.deleted else 'changed'}."
+            for e in changed[:_MISTAKES_SHOWN]
+        ]
+        story.append("Give your entries a source, and look only at those.")
+        return [Finding("it changed entries that are not its own", story)]
+
+
+def _minutes_wrong(mistakes: list[Mistake]) -> int:
+    return sum(abs(mistake.wrong.surplus) for mistake in mistakes)

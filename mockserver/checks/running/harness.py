@@ -1,59 +1,83 @@
-"""An integration, with the commands that prepare its store and look into it."""
+"""An integration, with the commands that prepare its store, break it and look into it."""
 
 import inspect
-import os
-import subprocess
-import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from mockserver.checks.running.integration import ERROR_LINES, Integration, Run, run_once
-from mockserver.checks.running.processes import find_program, started
+from mockserver.checks.running.commands import Output
+from mockserver.checks.running.integration import run_once, start
+from mockserver.checks.running.processes import find_program
+from mockserver.checks.running.run import Run, Running
 from mockserver.core.command_lines import join_command, split_command
 from mockserver.core.errors import InputError
 from mockserver.core.variables import filled_in, with_own_variables
 from mockserver.people_first.snapshot.held import Held, read_held
-from mockserver.sandbox.masking import mask_line
+from mockserver.people_first.snapshot.tables import require_table
 
 # A command as words or as one line, or a callable that may take the variables.
 Helper: TypeAlias = str | Sequence[str] | Callable[..., Any]
+
+# A short --timeout is meant for the integration, and not for the commands around it.
+_LEAST_HELPER_SECONDS = 30
 
 
 class HelperError(Exception):
     def __init__(self, option: str, run: Run) -> None:
         super().__init__(f"{option} {run.failure}")
+        self.option = option
         self.errors = run.errors
 
 
 def unusable_rows(option: str, error: InputError) -> HelperError:
     forms = "Rows are JSON, JSON Lines, or CSV with a header."
-    return HelperError(option, Run([], "gave rows that cannot be used", [str(error), forms]))
+    return HelperError(option, Run(b"", "gave rows that cannot be used", [str(error), forms]))
 
 
 class Harness(NamedTuple):
-    integration: Integration
+    # None for a receiver that is running already.
+    integration: Any
     timeout: float
     env: Mapping[str, str] = {}
     before: Helper | None = None
+    is_worker: bool = False
+    holds: Mapping[str, Helper] = {}
+    processed: Helper | None = None
+    sink_down: Helper | None = None
+    sink_up: Helper | None = None
 
-    def run(self, variables: Mapping[str, str]) -> Run:
-        return run_once(self.integration, with_own_variables(variables, self.env), self.timeout)
+    def checked(self) -> "Harness":
+        """With the tables' names as the snapshot spells them."""
+        if (self.sink_down is None) != (self.sink_up is None):
+            raise InputError("--sink-down and --sink-up go together: one breaks, and one mends.")
+        holds = {require_table(table): helper for table, helper in self.holds.items()}
+        for table, helper in holds.items():
+            require_helper(f"--holds {table}", helper)
+        for name in ("before", "processed", "sink_down", "sink_up"):
+            require_helper(f"--{name.replace('_', '-')}", getattr(self, name))
+        return self._replace(holds=holds)
 
-    def prepare(self, variables: Mapping[str, str]) -> None:
-        if self.before is not None:
-            self.lines("--before", self.before, variables)
+    def start(self, variables: Mapping[str, str], output: Output = "read") -> Running:
+        return start(self.integration, with_own_variables(variables, self.env), output)
 
-    def lines(self, option: str, helper: Helper, variables: Mapping[str, str]) -> list[str]:
+    def start_helper(self, option: str, helper: Helper, variables: Mapping[str, str]) -> Running:
         known = with_own_variables(variables, self.env)
-        run = run_once(_runnable(option, helper, known), known, self.timeout)
+        return start(_runnable(option, helper, known), known)
+
+    def call(self, option: str, helper: Helper | None, variables: Mapping[str, str]) -> Run:
+        """An option that was not given does nothing."""
+        if helper is None:
+            return Run()
+        known = with_own_variables(variables, self.env)
+        limit = max(self.timeout, _LEAST_HELPER_SECONDS)
+        run = run_once(_runnable(option, helper, known), known, limit)
         if run.failure:
             raise HelperError(option, run)
-        return run.lines
+        return run
 
-    def rows(self, option: str, helper: Helper, variables: Mapping[str, str]) -> Held:
-        """They are read on the helper's own thread, to which a cursor may be tied."""
-        known = with_own_variables(variables, self.env)
-        runnable = _runnable(option, helper, known)
+    def rows(self, table: str, variables: Mapping[str, str]) -> Held:
+        """A callable's are read on its own thread, to which a cursor may be tied."""
+        option = f"--holds {table}"
+        helper = self.holds[table]
         found: list[Held | InputError] = []
 
         def read(rows: Any) -> None:
@@ -62,43 +86,35 @@ class Harness(NamedTuple):
             except InputError as error:
                 found.append(error)
 
-        if not callable(runnable):
-            read(self._output(option, runnable, known))
-        elif (run := run_once(lambda env: read(runnable(env)), known, self.timeout)).failure:
-            raise HelperError(option, run)
+        if callable(helper):
+            self.call(
+                option, lambda known: read(_runnable(option, helper, known)(known)), variables
+            )
+        else:
+            read(self.call(option, helper, variables).output)
         if isinstance(found[0], InputError):
             raise unusable_rows(option, found[0])
         return found[0]
 
-    def _output(self, option: str, command: Sequence[str], variables: Mapping[str, str]) -> bytes:
-        """Whole, because a line of JSON may be of any length and a cell of CSV may hold several."""
-        with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-            pipes = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": errors}
-            with started(command, variables, in_own_group=True, **pipes) as child:
-                try:
-                    failure = child.wait(self.timeout) and f"exited with {child.returncode}"
-                except subprocess.TimeoutExpired:
-                    failure = f"was still running after {self.timeout:g} s"
-            output.seek(0)
-            errors.seek(0)
-            if failure:
-                said = errors.read().decode(errors="replace").splitlines()[-ERROR_LINES:]
-                masked = [mask_line(line, os.environ) for line in said]
-                raise HelperError(option, Run([], str(failure), masked))
-            return output.read()
-
     def as_options(self) -> dict[str, Any]:
         """For the line that replays a check."""
-        return {"env": as_pairs(self.env), "before": as_text(self.before)}
+        return {
+            "worker": self.is_worker,
+            "holds": _as_pairs(self.holds),
+            "processed": as_text(self.processed),
+            "env": _as_pairs(self.env),
+            "before": as_text(self.before),
+            "sink_down": as_text(self.sink_down),
+            "sink_up": as_text(self.sink_up),
+        }
 
 
-def require_helpers(helpers: Mapping[str, Helper | None]) -> None:
-    """By option name. One whose program is named by a variable can be found only later."""
-    for option, helper in helpers.items():
-        if helper is not None and not callable(helper):
-            words = _words(option, helper)
-            if not words or not {"$", "{"} & set(words[0]):
-                find_program(words)
+def require_helper(option: str, helper: Helper | None) -> None:
+    """One whose program is named by a variable can be found only later."""
+    if helper is not None and not callable(helper):
+        words = _words(option, helper)
+        if not words or not {"$", "{"} & set(words[0]):
+            find_program(words)
 
 
 def as_text(helper: Helper | None) -> str | None:
@@ -107,7 +123,7 @@ def as_text(helper: Helper | None) -> str | None:
     return "..." if callable(helper) else join_command(map(str, helper))
 
 
-def as_pairs(helpers: Mapping[str, Helper]) -> list[str]:
+def _as_pairs(helpers: Mapping[str, Helper]) -> list[str]:
     return [f"{name}={as_text(helper)}" for name, helper in helpers.items()]
 
 
@@ -119,7 +135,9 @@ def _runnable(option: str, helper: Helper, variables: Mapping[str, str]) -> Any:
     if not callable(helper):
         return [filled_in(word, variables) for word in _words(option, helper)]
     try:
-        inspect.signature(helper).bind(variables)
-    except (TypeError, ValueError):
-        return lambda _: helper()
-    return helper
+        inspect.signature(helper).bind()
+    except TypeError:
+        return helper
+    except ValueError:
+        pass  # A built-in has no signature.
+    return lambda _: helper()

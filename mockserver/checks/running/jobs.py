@@ -1,7 +1,7 @@
 """Runs several hazards at once."""
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future
 from typing import TypeVar
 
@@ -12,7 +12,9 @@ T = TypeVar("T")
 _MOST_JOBS = 32
 
 
-def results_in_order(work: Callable[[str], T], names: Sequence[str], jobs: int) -> Iterator[T]:
+def results_in_order(
+    work: Callable[[str], T], names: Sequence[str], jobs: int
+) -> Generator[T, None, None]:
     """The standard library's pool would hold up Ctrl-C until its work had ended."""
     if not 1 <= jobs <= _MOST_JOBS:
         raise InputError(f"jobs must be from 1 to {_MOST_JOBS}.")

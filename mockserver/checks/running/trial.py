@@ -1,115 +1,64 @@
 """Plays a hazard's script on a fresh sandbox, giving the integration its turns."""
 
-import tempfile
 import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
-from typing import NamedTuple, Self
+from collections.abc import Iterable
+from contextlib import suppress
 
-from mockserver.checks.hazards.script import Beat
+from mockserver.checks.hazards.script import TURN, Beat, Cue, Step
 from mockserver.checks.running.harness import Harness
-from mockserver.checks.running.integration import Run
-from mockserver.core.instants import SECOND, format_instant
-from mockserver.sandbox.actions import perform
-from mockserver.sandbox.api.actions import find_action
+from mockserver.checks.running.run import Run
+from mockserver.checks.running.traffic import Traffic
+from mockserver.checks.running.turns import OneOffs, Turn
+from mockserver.checks.running.worker import Worker
+from mockserver.core.errors import InputError
+from mockserver.core.instants import DAY, HOUR, SECOND, format_instant
 from mockserver.sandbox.api.sandbox import Sandbox, live_of
-from mockserver.sandbox.context import Observer
-from mockserver.sandbox.journal import JournalEntry, Request
-from mockserver.sandbox.real_time import monotonic, wall_clock
+from mockserver.sandbox.faults.plan import add_fault
+from mockserver.sandbox.real_time import wall_clock
 from mockserver.sandbox.scheduler import jump_to
 from mockserver.sandbox.transaction import transaction
-from mockserver.scenario.document import Scenario, step_arguments
-from mockserver.server.options import ServerOptions
-from mockserver.server.proxies import bypassing_proxies
-from mockserver.server.server import Server
+from mockserver.scenario.steps import run_step
 
-_REQUESTS_KEPT = 5000
+# For an integration that is in no hurry: a nightly batch, or one that has backed off.
+LONGER_WAITS = (2 * HOUR, 8 * HOUR, DAY, 3 * DAY)
 
 
-class Turn(NamedTuple):
-    at: int
-    run: Run
-    # With the real time of each, which the journal does not hold.
-    requests: list[tuple[float, Request]]
-
-    @property
-    def met_trouble(self) -> bool:
-        """Whether a fault spoiled an answer, which excuses a failed run."""
-        return any(_is_spoiled(request) for _, request in self.requests)
-
-
-def _is_spoiled(request: Request) -> bool:
-    is_replaced = any(name.startswith("status") for name in request.faults)  # Even by a 200.
-    return is_replaced or bool(request.faults and not 200 <= (request.status or 0) < 400)
-
-
-class HungError(Exception):
-    """The integration ran past the time limit, so the rest of the script is pointless."""
-
-
-class CheckServer(Observer):
-    """One server for all of a check's hazards. `with` starts it, and stops it."""
-
-    def __init__(self) -> None:
-        self.requests: dict[str | None, list[tuple[float, Request]]] = {}
-        self._server = Server(ServerOptions(), self)
-        self._cleanup = ExitStack()
-
-    def __enter__(self) -> Self:
-        self._cleanup.callback(self._server.close)
-        self._server.bind().start()
-        self._cleanup.enter_context(bypassing_proxies(self._server.context.url))
-        return self
-
-    def __exit__(self, *details: object) -> None:
-        self._cleanup.close()
-
-    def request(self, sandbox_name: str | None, entry: JournalEntry) -> None:
-        heard = self.requests.setdefault(sandbox_name, [])
-        if len(heard) < _REQUESTS_KEPT:
-            heard.append((monotonic(), entry.masked()))
-
-    @contextmanager
-    def trial(
-        self, scenario: Scenario, harness: Harness, real_time: bool = False
-    ) -> Iterator["Trial"]:
-        with (
-            self._server.registry.create(scenario) as sandbox,
-            tempfile.TemporaryDirectory(prefix="mockserver-", ignore_cleanup_errors=True) as folder,
-        ):
-            yield Trial(self, sandbox, harness, folder, real_time)
+class CutShortError(Exception):
+    """The integration has hung or died, so the rest of the script is pointless."""
 
 
 class Trial:
     """One hazard, played on one sandbox."""
 
-    def __init__(
-        self, server: CheckServer, sandbox: Sandbox, harness: Harness, folder: str, real_time: bool
-    ) -> None:
+    def __init__(self, sandbox: Sandbox, harness: Harness, folder: str, real_time: bool) -> None:
         self.sandbox = sandbox
         self.live = live_of(sandbox)
         self.state = self.live.state
         self.harness = harness
         self.is_in_real_time = real_time
+        self.traffic = Traffic()
         self.turns: list[Turn] = []
-        self._server = server
-        self._folder = folder
+        self.own_variables = {"MOCKSERVER_STATE_DIR": folder}
+        self._runner = Worker(self) if harness.is_worker else OneOffs(self)
+        self._faults_of_turn: list[int] = []
 
-    def variables(self) -> dict[str, str]:
-        now = format_instant(self.state.clock.now)
-        return self.sandbox.env | {"MOCKSERVER_NOW": now, "MOCKSERVER_STATE_DIR": self._folder}
+    def variables(self, skew: int = 0) -> dict[str, str]:
+        now = format_instant(self.state.clock.now + skew)
+        return self.sandbox.env | {"MOCKSERVER_NOW": now} | self.own_variables
 
-    def prepare(self) -> None:
-        self.harness.prepare(self.variables())
+    def call(self, option: str) -> Run:
+        """Run the command that was given as `option`, if one was."""
+        helper = getattr(self.harness, option.removeprefix("--").replace("-", "_"))
+        return self.harness.call(option, helper, self.variables())
 
-    def play(self, beats: Iterable[Beat], turn: Callable[[], object] | None = None) -> None:
+    def play(self, beats: Iterable[Beat]) -> None:
         for beat in beats:
             if isinstance(beat, dict):
-                perform(self.live, find_action(beat["do"]), (), step_arguments(beat))
+                self._perform(beat)
             elif isinstance(beat, int):
                 self.wait(beat)
             else:
-                (turn or self.turn)()
+                self.turn(beat)
 
     def wait(self, ticks: int) -> None:
         target = self.state.clock.now + ticks
@@ -119,13 +68,51 @@ class Trial:
         with transaction(self.live) as state:
             jump_to(state, target, self.live.context)
 
-    def turn(self) -> Turn:
+    def wait_for_receipts(self) -> None:
+        if waiting := self.state.log.in_flight():
+            self.wait(waiting[-1].received - self.state.clock.now)
+
+    def turn(self, cue: Cue = TURN) -> Turn:
+        """Trouble that is meant for a run waits for one that makes a request."""
+        turn = self.one_turn(cue)
+        for wait in () if cue == TURN or self.is_in_real_time else LONGER_WAITS:
+            if turn.heard:
+                break
+            self.wait(wait)
+            turn = self.one_turn(cue)
+        return turn
+
+    def end_faults(self) -> None:
+        """Those of this turn's cue."""
+        with transaction(self.live) as state:
+            while self._faults_of_turn:
+                if (fault_id := self._faults_of_turn.pop()) in state.faults.table.rows:
+                    state.faults.table.delete(fault_id)
+
+    def close(self) -> None:
+        self._runner.close()
+
+    def _perform(self, step: Step) -> None:
+        """A step that has become impossible is left out, as after shrinking has removed a hire."""
+        with suppress(InputError), transaction(self.live) as state:
+            run_step(state, {"place": "a hazard", **step})
+
+    def one_turn(self, cue: Cue) -> Turn:
         self.wait(0)
         now = self.state.clock.now
-        run = self.harness.run(self.variables())
-        heard = [self._server.requests.pop(name, []) for name in (self.sandbox.name, None)]
-        self.turns.append(Turn(now, run, heard[0] or heard[1]))
-        if run.timed_out:
-            raise HungError
+        if cue.faults:
+            with transaction(self.live) as state:
+                self._faults_of_turn = [add_fault(state.faults, dict(f)).id for f in cue.faults]
+        try:
+            if cue.is_sink_down:
+                self.call("--sink-down")
+            run, was_disturbed = self._runner.take_turn(cue)
+        finally:
+            if cue.is_sink_down:
+                self.call("--sink-up")
+        self.end_faults()
+        self.turns.append(Turn(now, cue, run, self.traffic.take(), was_disturbed))
+        if run.timed_out or (self.harness.is_worker and run.failure and not was_disturbed):
+            raise CutShortError
         self.wait(0)
         return self.turns[-1]

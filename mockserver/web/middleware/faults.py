@@ -30,6 +30,9 @@ class ApplyFaults:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         exchange: Exchange = scope[SCOPE_KEY]
         live = exchange.live
+        if live and (held := exchange.context.observer.arrival(live.name, scope["method"])):
+            await asyncio.shield(asyncio.wrap_future(held))
+            exchange.note_state(live.state)
         # Work that is due may be a scenario's step that adds a fault.
         if live is None or not (live.state.faults.table or scheduler.has_work_due(live.state)):
             await self.app(scope, receive, send)

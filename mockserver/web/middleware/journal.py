@@ -75,7 +75,8 @@ def _entry(exchange: Exchange, status: int | None) -> JournalEntry:
         poll=exchange.poll,
     )
     outline = Outline(request.method, exchange.path_spellings, status)
-    return JournalEntry(request, outline, cut, exchange.served if status == 200 else ())
+    served = exchange.served if status == 200 else ()
+    return JournalEntry(request, outline, cut, served, exchange.has_next_page)
 
 
 def _added_headers(exchange: Exchange, status: int) -> list[tuple[bytes, bytes]]:

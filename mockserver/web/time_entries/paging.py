@@ -30,6 +30,7 @@ def list_response(request: Request, answer: ListAnswer) -> Response:
             cursors["prev"] = {"search_before": start}
         if offset + len(rows) < total:
             cursors["next"] = {"search_after": end}
+    exchange_of(request).has_next_page = "next" in cursors
     headers = {f"x-pagination-{name}": str(value) for name, value in paging.items()}
     if cursors:
         links = [f'<{_link(request, cursor)}>; rel="{rel}"' for rel, cursor in cursors.items()]

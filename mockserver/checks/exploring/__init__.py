@@ -1,0 +1,1 @@
+"""Seeded random episodes, which find the bugs that no hazard names."""

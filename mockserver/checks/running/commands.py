@@ -1,0 +1,116 @@
+"""A user's command while it runs."""
+
+import os
+import subprocess
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack, suppress
+from functools import cache
+from typing import Literal, TypeAlias
+
+from mockserver.checks.running.processes import started
+from mockserver.checks.running.run import Run, last_errors, lines_of
+
+# A "jammed" output takes a few lines and then blocks. A "broken" one refuses every write.
+Output: TypeAlias = Literal["read", "jammed", "broken"]
+
+_MOST_OUTPUT = 256 * 1024 * 1024
+_ERRORS_KEPT = 64 * 1024
+_CHUNK = 64 * 1024
+_ROOM_IN_A_JAMMED_PIPE = 200
+_READER_SECONDS = 2
+
+
+class RunningCommand:
+    def __init__(
+        self, command: Sequence[str], variables: Mapping[str, str], output: Output = "read"
+    ) -> None:
+        self._lock = threading.Lock()
+        self._stopping = threading.Lock()
+        self._output = bytearray()
+        self._errors = bytearray()
+        self._may_read = threading.Event()
+        self._process = ExitStack()
+        output_from, output_to = os.pipe()
+        errors_from, errors_to = os.pipe()
+        self._readers = [_thread(self._read_errors, errors_from)]
+        if output == "broken":
+            os.close(output_from)
+        else:
+            self._readers.append(_thread(self._read_output, output_from))
+        if output == "jammed":
+            os.write(output_to, b"\n" * (_pipe_capacity() - _ROOM_IN_A_JAMMED_PIPE))
+        else:
+            self._may_read.set()
+        # Python holds back what it prints to a pipe, which would hide the work of a live process.
+        unbuffered = {"PYTHONUNBUFFERED": "1", **variables}
+        pipes = {"stdin": subprocess.DEVNULL, "stdout": output_to, "stderr": errors_to}
+        try:
+            self._child = self._process.enter_context(
+                started(command, unbuffered, in_own_group=True, **pipes)
+            )
+        except BaseException:
+            self._may_read.set()
+            raise
+        finally:
+            os.close(output_to)
+            os.close(errors_to)
+        # Popen.wait with a limit would poll, and add up to 50 ms.
+        self._waiter = _thread(self._child.wait)
+
+    def wait(self, seconds: float) -> bool:
+        self._waiter.join(seconds)
+        return not self._waiter.is_alive()
+
+    def stop(self) -> None:
+        with self._stopping:
+            self._process.close()
+            self._may_read.set()
+            for thread in (self._waiter, *self._readers):
+                thread.join(_READER_SECONDS)
+
+    def take(self) -> Run:
+        code = self._child.returncode
+        with self._lock:
+            # A process that is still running may be part of the way through a line.
+            end = self._output.rfind(b"\n") + 1 if code is None else len(self._output)
+            output = bytes(self._output[:end])
+            errors = lines_of(bytes(self._errors))
+            del self._output[:end]
+            self._errors.clear()
+        return Run(output, f"exited with {code}" if code else None, last_errors(errors))
+
+    def _read_output(self, descriptor: int) -> None:
+        self._may_read.wait()
+        with open(descriptor, "rb", buffering=0) as pipe:
+            while chunk := pipe.read(_CHUNK):
+                with self._lock:
+                    self._output += chunk[: _MOST_OUTPUT - len(self._output)]
+
+    def _read_errors(self, descriptor: int) -> None:
+        with open(descriptor, "rb", buffering=0) as pipe:
+            while chunk := pipe.read(_CHUNK):
+                with self._lock:
+                    self._errors += chunk
+                    del self._errors[:-_ERRORS_KEPT]
+
+
+def _thread(target: Callable[..., object], *arguments: object) -> threading.Thread:
+    thread = threading.Thread(target=target, args=arguments, daemon=True)
+    thread.start()
+    return thread
+
+
+@cache
+def _pipe_capacity() -> int:
+    reading, writing = os.pipe()
+    capacity = 0
+    try:
+        os.set_blocking(writing, False)
+        with suppress(BlockingIOError):
+            while True:
+                capacity += os.write(writing, bytes(512))
+    finally:
+        os.close(reading)
+        os.close(writing)
+    return capacity
