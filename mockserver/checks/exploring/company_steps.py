@@ -10,6 +10,9 @@ from mockserver.core.instants import SECOND
 # Some databases keep only milliseconds, and must still be able to tell which change came last.
 LEAST_GAP_FOR_A_STORE = SECOND // 200
 
+# Raising these takes little time, and needs no other record to be changed to make room.
+_QUICK_TYPES = ("PersonNameChanged", "PersonAddressChanged", "SensitiveInformationChanged")
+_TOPICS = ("person", "pay", "career", "absences", "pairs")
 _NAMES = ("O'Neill", "Müller-Ødegård", "李", "Nguyễn", "de la Cruz", "Null", 'A "B" \\ C')
 _JOBS = ("Field Engineer", "Support Analyst", "Weekend Assistant", "Night Operative")
 
@@ -36,11 +39,8 @@ class CompanySteps:
         return {"do": action, "person": dice.pick(self._people), **arguments} | self._drawing.lag()
 
     def burst(self, size: int) -> Step:
-        types = list(self._stage.single_types)
-        if self._stage.has_store and len(types) > 1:
-            # To make room for many pairs, a start date is moved, and what that raises is assumed.
-            types = [name for name in types if "TimePair" not in name] or types
-        step: Step = {"burst": size, "types": types}
+        types = self._stage.single_types if self._stage.wanted_types else _QUICK_TYPES
+        step: Step = {"burst": size, "types": list(types)}
         gaps = (
             [LEAST_GAP_FOR_A_STORE, SECOND]
             if self._stage.has_store
@@ -111,6 +111,3 @@ class CompanySteps:
             ],
         }
         return topics[topic]
-
-
-_TOPICS = ("person", "pay", "career", "absences", "pairs")
