@@ -1,11 +1,12 @@
 """Pollers with one bug each."""
 
 import json
+import signal
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
-from itertools import islice
+from itertools import islice, takewhile
 from zoneinfo import ZoneInfo
 
 from benchmarks.corpus.consumers import FAILURES, IdsAtTheEdge, LooksBack, Watermark
@@ -286,3 +287,45 @@ class SwallowsWhatItCannotRead(Watermark):
             if event["eventtype"].lower() == "absencesicknesscreated":
                 datetime.fromisoformat(event["eventdata"]["enddate"])
             self.say(event["id"])
+
+
+class LookBackHidesAFailure(LooksBack):
+    """Moves on after a failed poll too, which its look-back heals unless there is a backlog."""
+
+    caught_by = ("expired-token", "got 401")
+    margin = timedelta(hours=12)
+
+    def poll(self) -> None:
+        with suppress(*FAILURES):
+            super().poll()
+        self.state["since"] = stamp(self.now)
+
+
+class ForgetsAtNewYear(Watermark):
+    """Keeps the ids of two months, and takes the month before 202501 for 202500."""
+
+    caught_by = ("explore", "1 Jan 202")
+
+    def poll(self) -> None:
+        this_month = int(f"{self.now:%Y%m}")
+        months = self.state.setdefault("months", {})
+        known = self.state["seen"].items()
+        self.state["seen"] = {
+            key: at for key, at in known if months.get(key, this_month) >= this_month - 1
+        }
+        super().poll()
+        self.state["months"] = dict.fromkeys(self.state["seen"], this_month)
+
+
+class StopsTooGracefully(Watermark):
+    """Leaves its loop when it is asked to stop, and then moves on as if it had finished."""
+
+    caught_by = ("killed", "was sent SIGTERM")
+
+    def fetch(self) -> Iterator[Json]:
+        stopping: list[int] = []
+        signal.signal(signal.SIGTERM, lambda number, frame: stopping.append(number))
+        return takewhile(lambda _: not stopping, super().fetch())
+
+    def next_since(self, times: list[str]) -> str:
+        return stamp(self.now)

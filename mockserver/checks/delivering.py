@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 import msgspec
 
 from mockserver.checks.exploring.episode import Delivery, Episode, as_beats
-from mockserver.checks.hazards.receiver import ReceiverHazard, Setting, send_together
+from mockserver.checks.hazards.receiver_script import ReceiverHazard, Setting
 from mockserver.checks.hazards.script import Stage, emit
 from mockserver.checks.hazards.state import newcomer
 from mockserver.checks.judging.judgement import Headway, Judgement
@@ -172,7 +172,7 @@ def play_episode(episode: Episode, setting: Setting) -> None:
             forgeries = [*setting.outsiders_events(), *events[:1]]
             sender.send(sender.forged(event, delivery.forged) for event in forgeries)
         if delivery.at_once:
-            send_together(sender, events)
+            sender.send_together(events)
         else:
             sender.send(map(sender.signed, events))
         if sent := [answer.shot for answer in sender.answers if answer.shot.is_genuine]:

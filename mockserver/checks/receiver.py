@@ -11,12 +11,9 @@ from mockserver.checks.delivering import Bench, Target, play_episode
 from mockserver.checks.exploring.drawing import Drawing, Scope
 from mockserver.checks.exploring.episode import Episode
 from mockserver.checks.exploring.receiver import draw_receiver_episode
-from mockserver.checks.hazards.receiver import (
-    RECEIVER_HAZARDS,
-    RECEIVER_OPERATIONS,
-    RECEIVER_STATE_HAZARDS,
-    ReceiverHazard,
-)
+from mockserver.checks.hazards.receiver import RECEIVER_HAZARDS, RECEIVER_STATE_HAZARDS
+from mockserver.checks.hazards.receiver_operations import RECEIVER_OPERATIONS
+from mockserver.checks.hazards.receiver_script import ReceiverHazard
 from mockserver.checks.hazards.script import Stage
 from mockserver.checks.judging.judgement import Judgement, not_run
 from mockserver.checks.judging.runs import helper_failure

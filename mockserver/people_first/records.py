@@ -216,6 +216,9 @@ class Work(Value, frozen=True):
     time_off_in_lieu: bool = False
 
 
+OVERTIME = Work("Overtime", "Overtime", "Overtime", "PI0022")
+
+
 class TimePair(Row, frozen=True):
     """The id is the mock's own handle: no event carries it."""
 

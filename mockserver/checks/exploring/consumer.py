@@ -7,7 +7,8 @@ from mockserver.checks.exploring.drawing import Drawing
 from mockserver.checks.exploring.episode import FORMAT, Episode
 from mockserver.checks.exploring.times import an_edge, just_before
 from mockserver.checks.hazards.script import Step, on_stream
-from mockserver.core.instants import format_instant
+from mockserver.core.durations import format_duration
+from mockserver.core.instants import SECOND, format_instant
 
 _EPISODES_TO_A_FLOOD = 7
 _BENDS = {"letter-case": "casing", "additions": "extra_fields", "awkward-values": "awkward_values"}
@@ -20,7 +21,12 @@ def draw_consumer_episode(drawing: Drawing) -> Episode:
     flood = _flood(drawing)
     rounds = dice.between(3, 6)
     flooded_round = dice.below(rounds)
+    edge = an_edge(dice, drawing.number, drawing.stage.zone)
+    now = just_before(dice, edge)
     steps = company.opening()
+    # The kinds of edge are odd in number, so each is crossed in every second round of them.
+    if drawing.number % 2 == 0 and not drawing.stage.is_in_real_time:
+        steps += _across_the_edge(drawing, company, edge - now)
     for number in range(rounds):
         for _ in range(dice.weighted([(0, 1), (1, 3), (2, 3), (4, 2), (7, 1)])):
             if least_gap or dice.chance(0.7):
@@ -35,14 +41,22 @@ def draw_consumer_episode(drawing: Drawing) -> Episode:
     settings = drawing.settings()
     if drawing.stage.has_store:
         settings["later_job_events"] = "created"
-    now = just_before(dice, an_edge(dice, drawing.stage.zone))
     return Episode(FORMAT, "consumer", dice.below(10_000), format_instant(now), settings, steps)
+
+
+def _across_the_edge(drawing: Drawing, company: CompanySteps, lead: int) -> list[Step]:
+    """Events and runs close by on both sides of it."""
+    last_moment = drawing.dice.pick([SECOND, lead // 4])
+    steps: list[Step] = []
+    for wait in (lead - SECOND - last_moment, 2 * last_moment, last_moment):
+        steps += [{"wait": format_duration(wait)}, company.one(), {"run": {}}]
+    return steps
 
 
 def _flood(drawing: Drawing) -> int:
     """Thousands of events take seconds to raise, so floods come in turn and not by chance."""
     turn, rest = divmod(drawing.number, _EPISODES_TO_A_FLOOD)
-    sizes = (501, 1100, 5100 if drawing.scope.is_strict else 2600, 1000)
+    sizes = (501, 1100, 10_100 if drawing.scope.is_strict else 2600, 1000)
     return 0 if rest or drawing.stage.is_in_real_time else sizes[turn % len(sizes)]
 
 

@@ -22,7 +22,7 @@ def draw_receiver_episode(drawing: Drawing) -> Episode:
             steps.append(company.one() if dice.chance(0.95) else company.burst(dice.between(2, 40)))
         steps.append({"deliver": _delivery(drawing)})
     settings = {"later_job_events": "created"} if drawing.stage.has_store else {}
-    now = just_before(dice, an_edge(dice, drawing.stage.zone))
+    now = just_before(dice, an_edge(dice, drawing.number, drawing.stage.zone))
     return Episode(FORMAT, "receiver", dice.below(10_000), format_instant(now), settings, steps)
 
 

@@ -11,22 +11,24 @@ _YEARS = (2023, 2024, 2025)
 _MILLISECOND = SECOND // 1000
 
 
-def an_edge(dice: Dice, zone: tzinfo) -> int:
-    """A change of the clocks, or a midnight that ends a day, a month or a year."""
+def an_edge(dice: Dice, number: int, zone: tzinfo) -> int:
+    """The kinds come in turn, so that a few episodes meet them all."""
     year = dice.pick(_YEARS)
-    kind = dice.weighted(
-        [("clocks", 4), ("day", 3), ("month", 2), ("year", 2), ("leap", 1), ("hour", 4)]
-    )
     new_year = date(year, 1, 1)
-    if kind == "clocks" and (changes := clock_changes(local_instant(new_year, 0, zone), zone)):
-        return dice.pick(changes)
-    day = {
-        "month": date(year, dice.between(2, 12), 1),
-        "year": new_year,
-        "leap": date(2024, 2, 29) + timedelta(dice.below(2)),
-    }.get(kind, new_year + timedelta(dice.below(365)))
-    hour = dice.pick([1, 10, 12, 13, dice.below(24)]) if kind == "hour" else 0
-    return local_instant(day, 60 * hour, dice.pick([UTC, zone]))
+    any_day = new_year + timedelta(dice.below(365))
+    summer_day = date(year, dice.between(4, 9), dice.between(1, 28))
+    clocks = clock_changes(local_instant(new_year, 0, zone), zone)
+    edges = [
+        local_instant(summer_day, 0, zone),
+        local_instant(new_year, 0, UTC),
+        *clocks[::-1],
+        local_instant(date(year, dice.between(2, 12), 1), 0, dice.pick([UTC, zone])),
+        local_instant(any_day, 0, UTC),
+        local_instant(date(2024, 2, 29) + timedelta(dice.below(2)), 0, UTC),
+        local_instant(any_day, 60 * dice.pick([1, 10, 12, 13]), UTC),
+        local_instant(any_day, dice.below(24 * 60), UTC),
+    ]
+    return edges[(number - 1) % len(edges)]
 
 
 def just_before(dice: Dice, edge: int) -> int:

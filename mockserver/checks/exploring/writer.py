@@ -30,7 +30,11 @@ _GAP = SECOND // 200
 
 def draw_writer_episode(drawing: Drawing) -> Episode:
     dice = drawing.dice
-    now = an_edge(dice, drawing.stage.zone) + 2 * DAY + dice.pick([-MINUTE, dice.below(DAY)])
+    now = (
+        an_edge(dice, drawing.number, drawing.stage.zone)
+        + 2 * DAY
+        + dice.pick([-MINUTE, dice.below(DAY)])
+    )
     timesheet = _Timesheet(drawing, now)
     steps = timesheet.opening()
     may_lock = dice.chance(0.15) and "locked-days" not in drawing.scope.skipped

@@ -55,8 +55,8 @@ def _inclusive_boundary(stage: Stage) -> list[Beat]:
 
 def _long_pause(stage: Stage) -> list[Beat]:
     beats: list[Beat] = []
-    for _ in range(3):
-        beats += [*stage.batch(4), *stage.unless_in_real_time(3 * DAY)]
+    for days in (30, 4, 1):
+        beats += [*stage.batch(4), *stage.unless_in_real_time(days * DAY)]
     return [*beats, *stage.batch(4), TURN]
 
 
@@ -119,7 +119,7 @@ def _outage(stage: Stage) -> list[Beat]:
     )
     beats: list[Beat] = []
     for count, failure in failures:
-        beats += [*stage.batch(count), troubled(failure), SECOND, TURN]
+        beats += [*stage.backlog(count), troubled(failure), SECOND, TURN]
     return beats
 
 
@@ -127,12 +127,12 @@ def _throttled(stage: Stage) -> list[Beat]:
     beats: list[Beat] = []
     for count, nth, form in ((5, 1, "seconds"), (5, 1, "date"), (stage.pages(1.1), 2, "seconds")):
         limit = on_stream("throttle", nth=nth, retry_after="1s", form=form)
-        beats += [*stage.batch(count), troubled(limit), 2 * SECOND, TURN]
+        beats += [*stage.backlog(count), troubled(limit), 2 * SECOND, TURN]
     return beats
 
 
 def _expired_token(stage: Stage) -> list[Beat]:
-    return [*stage.batch(5), troubled(on_stream("status", status=401))]
+    return [*stage.backlog(5), troubled(on_stream("status", status=401))]
 
 
 CONSUMER_HAZARDS = {
@@ -170,7 +170,7 @@ CONSUMER_HAZARDS = {
     ),
     "long-pause": Hazard(
         "contract",
-        "nine days of events between two runs",
+        "five weeks of events between two runs",
         "Start from where the last run ended, however long ago that was.",
         _long_pause,
     ),

@@ -1,7 +1,8 @@
 """What can befall an integration where it runs. A user's platform may rule each of these out."""
 
 from mockserver.checks.hazards.script import TURN, Beat, Cue, Hazard, Stage, on_stream, troubled
-from mockserver.checks.hazards.writer import on_entries, rounds, shifts_of_three_people
+from mockserver.checks.hazards.writer import shifts_of_three_people
+from mockserver.checks.hazards.writer_faults import on_entries, rounds
 from mockserver.core.instants import DAY, SECOND
 
 _SKEW = 5 * SECOND
@@ -12,10 +13,19 @@ _FROM_THE_START = "On a first run, read the stream from its start."
 
 
 def _killed(stage: Stage) -> list[Beat]:
-    beats = [*stage.batch(stage.pages(2.5)), Cue(kill_at=3), SECOND, TURN]
-    beats += [*stage.batch(5), Cue(kill_at=1), SECOND, TURN]
+    beats = [*stage.backlog(stage.pages(2.5)), Cue(kill_at=3), SECOND, TURN]
+    beats += [*stage.backlog(stage.pages(2.5)), Cue(kill_at=2, is_polite=True), SECOND, TURN]
+    beats += [*stage.backlog(5), Cue(kill_at=1), SECOND, TURN]
     if stage.is_output_its_sink:
-        beats += [*stage.batch(stage.pages(1.5)), Cue(is_killed_printing=True)]
+        beats += [*stage.backlog(stage.pages(1.5)), Cue(is_killed_printing=True)]
+    return beats
+
+
+def _sink_failure(stage: Stage) -> list[Beat]:
+    """For long enough to use up the tries that an event is given before it is set aside."""
+    beats = stage.backlog(5)
+    for _ in range(6):
+        beats += [Cue(is_sink_down=True), SECOND]
     return beats
 
 
@@ -46,9 +56,9 @@ CONSUMER_OPERATIONS = {
     ),
     "sink-failure": Hazard(
         "operational",
-        "its own store fails for one run",
+        "its own store fails for six runs",
         "Mark an event as done only once its work has succeeded.",
-        lambda stage: [*stage.batch(5), Cue(is_sink_down=True)],
+        _sink_failure,
     ),
     "clock-skew": Hazard(
         "operational",
@@ -68,7 +78,7 @@ CONSUMER_OPERATIONS = {
         "operational",
         "a request is never answered",
         _GIVE_UP,
-        lambda stage: [*stage.batch(5), troubled(on_stream("hang", nth=1))],
+        lambda stage: [*stage.backlog(5), troubled(on_stream("hang", nth=1))],
     ),
 }
 

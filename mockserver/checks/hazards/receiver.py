@@ -2,12 +2,12 @@
 
 import json
 import time
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any
 
-from mockserver.checks.hazards.script import GAP, Level, Stage, Step, burst, emit, spaced
+from mockserver.checks.hazards.receiver_script import ReceiverHazard, Setting, usual_event
+from mockserver.checks.hazards.script import GAP, Step, burst, emit, spaced
 from mockserver.checks.hazards.state import STATE_HAZARDS, newcomer, unusual_records
-from mockserver.checks.running.sender import FORGERIES, Sender, Shot, in_order
+from mockserver.checks.running.sender import FORGERIES, Shot, in_order
 from mockserver.core.dice import Dice
 from mockserver.core.instants import DAY, HOUR, MINUTE, SECOND
 from mockserver.people_first.events import Event, event_types
@@ -20,48 +20,8 @@ _CROWD_SECONDS = 8
 _LARGE_BODY = 90_000
 
 
-class Setting(Protocol):
-    """What a script can do to a receiver, besides posting to it."""
-
-    sender: Sender
-    stage: Stage
-    # The type of a plain event that it acts on.
-    usual_type: str
-    # How long to leave it alone, in real seconds, to outlast a short memory.
-    pause: float
-
-    def catch_up(self) -> None:
-        """Wait for the effects of what has been sent."""
-
-    def restart(self) -> None: ...
-
-    def outsiders_events(self) -> list[Event]:
-        """Of someone who is not in the company, so that any effect of them is wrong."""
-
-
-class ReceiverHazard(NamedTuple):
-    level: Level
-    summary: str
-    play: Callable[[Setting], object]
-    # Its script takes this long on the sandbox's clock, and ends before the real present.
-    length: int = 2 * MINUTE
-    # Its bodies are altered, or its events are assumed, so a store is not judged.
-    distorts: bool = False
-    settings: dict[str, Any] = {}
-    # For a row of its store that is stale.
-    advice: str = ""
-
-
 def _ada(action: str, **arguments: Any) -> Step:
     return {"do": action, "person": "ada", **arguments}
-
-
-def _usual_event(setting: Setting) -> Event:
-    """Whatever it depends on is sent first."""
-    events = setting.sender.raised([GAP, emit(setting.usual_type)])
-    usual = next(event for event in reversed(events) if event.type == setting.usual_type)
-    setting.sender.send(setting.sender.signed(event) for event in events if event is not usual)
-    return usual
 
 
 def _every_type(setting: Setting) -> None:
@@ -69,11 +29,11 @@ def _every_type(setting: Setting) -> None:
     sender.play(spaced([*map(emit, event_types()), *unusual_records()]))
     advice = "Answer 2xx to the types and fields that you do not use."
     unknown = (
-        _usual_event(setting)
+        usual_event(setting)
         .webhook_body()
         .replace(f'"{setting.usual_type}"'.encode(), b'"PensionSchemeJoined"')
     )
-    extended = _usual_event(setting).webhook_body()
+    extended = usual_event(setting).webhook_body()
     extended = extended.replace(b'{"EventData":{', b'{"Version":2,"EventData":{"costCentre":"CC1",')
     unknown_type = sender.signed(unknown, "An unknown type", advice)._replace(is_optional=True)
     sender.send([unknown_type, sender.signed(extended, "A new field", advice)])
@@ -89,7 +49,7 @@ def _raw_bytes(setting: Setting) -> None:
     advice = "Check the signature on the raw bytes, before parsing them."
     sender.send([sender.signed(body + b"\n", "A body that re-encoding would change", advice)])
     advice = "A proxy may change the case of a header's name, which HTTP does not count."
-    shot = sender.signed(_usual_event(setting), "A signature header named in lower case", advice)
+    shot = sender.signed(usual_event(setting), "A signature header named in lower case", advice)
     sender.send([shot._replace(header=shot.header.lower())])
 
 
@@ -97,7 +57,7 @@ def _forged(setting: Setting) -> None:
     sender = setting.sender
     for kind in FORGERIES:
         sender.send(sender.forged(event, kind) for event in setting.outsiders_events())
-    event = _usual_event(setting)
+    event = usual_event(setting)
     advice = "Verify a request before you record it as seen."
     genuine = sender.signed(event, "A genuine body that followed a forged copy", advice)
     sender.send([sender.forged(event, "Another key's signature"), genuine])
@@ -115,12 +75,12 @@ def _malformed_signature(setting: Setting) -> None:
 
 def _duplicate(setting: Setting) -> None:
     sender = setting.sender
-    in_turn = sender.signed(_usual_event(setting), "A body sent twice in turn")
+    in_turn = sender.signed(usual_event(setting), "A body sent twice in turn")
     sender.send([in_turn, in_turn])
-    for event in [_usual_event(setting), *sender.raised(spaced(newcomer("ada")))]:
+    for event in [usual_event(setting), *sender.raised(spaced(newcomer("ada")))]:
         sender.send_at_once([sender.signed(event, "A body sent three times at once")] * 3)
     label = "A body repeated after many others and a pause"
-    early = [sender.signed(_usual_event(setting), label)]
+    early = [sender.signed(usual_event(setting), label)]
     early += [sender.signed(event, label) for event in sender.raised(spaced(newcomer("ben")))]
     sender.send(early)
     began = monotonic()
@@ -159,6 +119,7 @@ def _same_instant(setting: Setting) -> None:
     for person in ("ada", "ben"):
         actions = ("change_name", "set_address", "change_salary", "approve_absence")
         changes += [{"do": action, "person": person} for action in actions]
+        changes += [{"do": "add_bank_account", "person": person}] * 2
         # As when a manager approves a week in one go.
         changes += [{"do": "approve_time_pair", "person": person}] * 2
         changes += [
@@ -167,16 +128,7 @@ def _same_instant(setting: Setting) -> None:
         ]
     sender.play([GAP, *changes, SECOND, *[emit(setting.usual_type)] * 3, SECOND])
     together = sender.raised(burst(setting.stage.single_types, 24, GAP))
-    send_together(sender, together)
-
-
-def send_together(sender: Sender, events: Sequence[Event]) -> None:
-    """Several at once, but never two of one instant, since only their order tells which is last."""
-    waiting = list(events)
-    while waiting:
-        firsts = {event.created: event for event in reversed(waiting)}
-        sender.send_at_once([sender.signed(e) for e in waiting if firsts[e.created] is e])
-        waiting = [event for event in waiting if firsts[event.created] is not event]
+    sender.send_together(together)
 
 
 def _changes_back(setting: Setting) -> None:
@@ -206,7 +158,7 @@ def _old_bodies(setting: Setting) -> None:
     first = sender.play([*spaced(newcomer("ada")), GAP, emit(setting.usual_type)])
     held_back: list[Event] = []
     for wait in (37 * DAY, 3 * DAY - 3 * HOUR, 3 * HOUR):
-        held_back += [_usual_event(setting)]
+        held_back += [usual_event(setting)]
         sender.trial.wait(wait)
     sender.play(spaced(newcomer("ben")))
     sender.send(map(sender.signed, held_back))
@@ -234,43 +186,17 @@ def _awkward_values(setting: Setting) -> None:
 
 
 def _large_body(setting: Setting) -> None:
+    """Each is shifted by a byte, so wherever the network cuts them, it cuts a letter in two."""
     sender = setting.sender
-    body = json.loads(_usual_event(setting).webhook_body())
-    body["EventData"]["notes"] = "Überstunden 残業 " * (_LARGE_BODY // 20)
     advice = "Read the whole body, as bytes, before you verify or decode it."
-    text = json.dumps(body, ensure_ascii=False).encode()
-    sender.send([sender.signed(text, f"A body of {len(text) // 1000} KB", advice)])
-
-
-def _restart(setting: Setting) -> None:
-    sender = setting.sender
-    for alias, is_repeated in (("ada", True), ("ben", False)):
-        events = sender.raised([*spaced(newcomer(alias)), GAP, emit(setting.usual_type)])
-        label = f"A body sent {'before and after' if is_repeated else 'just before'} a restart"
-        advice = "Save each body, and the record that you have seen it, before you answer."
-        shots = sender.send(sender.signed(event, label, advice) for event in events)
-        setting.restart()
-        sender.send(shots if is_repeated else ())
-
-
-def _sink_failure(setting: Setting) -> None:
-    sender = setting.sender
-    sender.play(spaced(newcomer("ada")))
-    setting.catch_up()
-    events = sender.raised([*spaced(newcomer("ben")), GAP, emit(setting.usual_type)])
-    advice = "Answer 5xx when a body could not be saved, and do not record it as seen."
-    shots = [
-        sender.signed(event, "A body sent while its store was down", advice) for event in events
-    ]
-    try:
-        sender.trial.call("--sink-down")
-        # A store that is locked makes each request wait, so a few are enough.
-        sender.send(shots[:2], is_excused=True)
-        sender.send(shots[-1:], is_excused=True)
-    finally:
-        sender.trial.call("--sink-up")
-    accepted = {answer.shot for answer in sender.answers if answer.is_accepted}
-    sender.send(shot for shot in shots if shot not in accepted)
+    for shift in range(3):
+        body = json.loads(usual_event(setting).webhook_body())
+        body["EventData"] = {
+            "notes": " " * shift + "残業" * (_LARGE_BODY // 6),
+            **body["EventData"],
+        }
+        text = json.dumps(body, ensure_ascii=False).encode()
+        sender.send([sender.signed(text, f"A body of {len(text) // 1000} KB", advice)])
 
 
 RECEIVER_HAZARDS = {
@@ -336,18 +262,3 @@ def _from_state_hazard(name: str) -> ReceiverHazard:
 
 
 RECEIVER_STATE_HAZARDS = {name: _from_state_hazard(name) for name in STATE_HAZARDS}
-
-RECEIVER_OPERATIONS = {
-    "restart": ReceiverHazard(
-        "operational",
-        "it is killed just after it answers, and is then sent a repeat",
-        _restart,
-        advice="Save each body, and the record that you have seen it, before you answer.",
-    ),
-    "sink-failure": ReceiverHazard(
-        "operational",
-        "its own store fails for a while",
-        _sink_failure,
-        advice="Answer 5xx when a body could not be saved, and do not record it as seen.",
-    ),
-}

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from zoneinfo import ZoneInfo
 
 from mockserver.core.durations import format_duration
-from mockserver.core.instants import MINUTE, SECOND, parse_instant
+from mockserver.core.instants import DAY, MINUTE, SECOND, parse_instant
 from mockserver.people_first.events import event_types
 from mockserver.sandbox.settings import Settings
 from mockserver.scenario.document import FIXED_NOW
@@ -25,7 +25,9 @@ class Cue(NamedTuple):
     before_request: Mapping[int, Sequence[Step | int]] = {}
     kill_at: int | None = None
     overlap_at: int | None = None
-    # Whether those three count only the requests that write.
+    # Whether that kill is a request to stop, as when a new version is deployed.
+    is_polite: bool = False
+    # Whether request numbers count only the requests that write.
     counts_writes: bool = False
     is_killed_printing: bool = False
     is_sink_down: bool = False
@@ -44,6 +46,7 @@ Beat: TypeAlias = Step | int | Cue
 TURN = Cue()
 DEFAULT_MAX_LAG = 2 * MINUTE
 GAP = SECOND // 100
+_BACKLOG_SPAN = 4 * DAY
 # More strikes than any run has patience for.
 TO_THE_END = 1_000_000
 # Once each has been raised for a person, raising it again makes exactly one event.
@@ -92,6 +95,19 @@ class Stage(NamedTuple):
     def batch(self, count: int) -> list[Beat]:
         """Events with times of their own, all in view by the next beat."""
         return [*self.burst(count, SECOND // 1000), self.settle]
+
+    def backlog(self, count: int) -> list[Beat]:
+        """For a run that meets trouble. Whatever it loses, nothing that comes later should heal.
+
+        So the events are spread over longer than any look-back, and over many people.
+        """
+        if self.is_in_real_time:
+            return self.batch(count)
+        types = list(self.single_types)
+        if self.has_store and not self.wanted_types:
+            types.append("PersonCreated")
+        apart = _BACKLOG_SPAN // count // SECOND * SECOND
+        return [*burst(types, count, apart), max(apart, self.settle)]
 
     def pages(self, share: float) -> int:
         return round(self.page_size * share)

@@ -111,7 +111,9 @@ def _story_of_loss(
         story[1:] = ["A page that you fetched held it, but its id was never printed."]
         story += why_dropped(trial, hazard, position, counts, wanted)
     elif hazard.level == "operational":
-        story += [*befell(trial), hazard.advice]
+        received = trial.state.log.received[position]
+        later = (turn for turn in trial.turns if turn.at >= received and turn.met_trouble)
+        story += [*befell(trial, next(later, None)), hazard.advice]
     return story
 
 

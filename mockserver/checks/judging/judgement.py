@@ -9,7 +9,7 @@ from mockserver.checks.hazards.script import Stage
 from mockserver.checks.report import Finding
 from mockserver.checks.running.trial import LONGER_WAITS, Trial
 
-_MOST_CLOSING_RUNS = 1000
+_MOST_CLOSING_RUNS = 5000
 
 
 class Judgement(NamedTuple):

@@ -94,6 +94,9 @@ class ReceiverJudge:
         if distorted:
             lines = (f"{body.label} was acted on, but its {body.distortion}." for body in distorted)
             story += list(dict.fromkeys(lines))[:_LINES_SHOWN]
+            story.append(
+                "Decode the whole body at once, as UTF-8, and keep its values as they are."
+            )
         wrong = len({id(body) for body in (*forged, *repeated, *lost, *distorted)})
         findings = [Finding(f"{wrong:,} of {len(judged):,} effects were wrong", story)] * bool(
             wrong

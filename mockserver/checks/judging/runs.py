@@ -151,7 +151,8 @@ def befell(trial: Trial, turn: Turn | None = None) -> list[str]:
     if turn.cue.overlap_at:
         return [f"{run} was held at its {what} {turn.cue.overlap_at}, while a second one ran."]
     if turn.cue.kill_at:
-        return [f"{run} was killed at its {what} {turn.cue.kill_at}."]
+        how = "sent SIGTERM" if turn.cue.is_polite else "killed"
+        return [f"{run} was {how} at its {what} {turn.cue.kill_at}."]
     return [f"{run} was killed while it was printing."]
 
 

@@ -37,6 +37,9 @@ class RunningCallable:
             thread_id = ctypes.c_ulong(self._thread.ident or 0)
             ctypes.pythonapi.PyThreadState_SetAsyncExc(thread_id, ctypes.py_object(_Abandoned))
 
+    def ask_to_stop(self) -> None:
+        self.stop()
+
     def take(self) -> Run:
         output = b"".join(self._lines.popleft() + b"\n" for _ in range(len(self._lines)))
         if self._raised is None:

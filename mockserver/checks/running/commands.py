@@ -8,7 +8,7 @@ from contextlib import ExitStack, suppress
 from functools import cache
 from typing import Literal, TypeAlias
 
-from mockserver.checks.running.processes import started
+from mockserver.checks.running.processes import started, terminate_family
 from mockserver.checks.running.run import Run, last_errors, lines_of
 
 # A "jammed" output takes a few lines and then blocks. A "broken" one refuses every write.
@@ -68,6 +68,9 @@ class RunningCommand:
             self._may_read.set()
             for thread in (self._waiter, *self._readers):
                 thread.join(_READER_SECONDS)
+
+    def ask_to_stop(self) -> None:
+        terminate_family(self._child)
 
     def take(self) -> Run:
         code = self._child.returncode

@@ -78,6 +78,14 @@ def family_of(child: "subprocess.Popen[bytes]") -> list["psutil.Process"]:
         return []
 
 
+def terminate_family(child: "subprocess.Popen[bytes]") -> None:
+    import psutil
+
+    for process in family_of(child):
+        with suppress(psutil.Error):
+            process.terminate()
+
+
 def end_politely(child: "subprocess.Popen[bytes]", number: int) -> None:
     """Pass a signal on, and then kill whatever has not ended after a few seconds."""
     import psutil

@@ -33,6 +33,8 @@ class Running(Protocol):
     def stop(self) -> None:
         """End it, as far as that can be done. It is safe to call again."""
 
+    def ask_to_stop(self) -> None: ...
+
     def take(self) -> Run:
         """What it has printed since the last call, and how it ended if it has."""
 

@@ -117,6 +117,14 @@ class Sender:
             for place, answer in enumerate(answers, len(self.answers) - len(answers)):
                 self.answers[place] = self._retried(answer)
 
+    def send_together(self, events: Sequence[Event]) -> None:
+        """Several at once, but never two of one instant, whose order alone tells which is last."""
+        waiting = list(events)
+        while waiting:
+            firsts = {event.created: event for event in reversed(waiting)}
+            self.send_at_once([self.signed(e) for e in waiting if firsts[e.created] is e])
+            waiting = [event for event in waiting if firsts[event.created] is not event]
+
     def _retried(self, answer: Answer) -> Answer:
         for seconds in _RETRY_SECONDS:
             if answer.result.status not in _COME_BACK:

@@ -4,6 +4,7 @@ import sys
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
+from functools import partial
 from typing import NamedTuple, Protocol
 
 from mockserver.checks.hazards.script import Beat, Cue
@@ -116,7 +117,7 @@ class OneOffs:
         trial = self._trial
         interludes = Interludes(cue, trial)
         if cue.kill_at:
-            interludes.before[cue.kill_at] = self._kill
+            interludes.before[cue.kill_at] = partial(self._kill, is_polite=cue.is_polite)
         if cue.overlap_at:
             interludes.before[cue.overlap_at] = self._overlap
         self._was_disturbed = False
@@ -166,10 +167,11 @@ class OneOffs:
     def _quiet_for(self) -> float:
         return monotonic() - self._trial.traffic.last_activity
 
-    def _kill(self) -> None:
+    def _kill(self, *, is_polite: bool = False) -> None:
         self._has_started.wait()
         self._was_disturbed = True
-        self._runs[0].stop()
+        running = self._runs[0]
+        (running.ask_to_stop if is_polite else running.stop)()
 
     def _overlap(self) -> None:
         self._has_started.wait()

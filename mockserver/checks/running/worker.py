@@ -4,6 +4,7 @@ Between turns its requests wait at the door, so that it sees no script half play
 """
 
 from concurrent.futures import Future
+from functools import partial
 
 from mockserver.checks.hazards.script import Cue
 from mockserver.checks.running.run import Running
@@ -13,6 +14,7 @@ from mockserver.sandbox.real_time import monotonic
 
 _PAUSE_SECONDS = 0.2
 _TICK_SECONDS = 0.02
+_GRACE_SECONDS = 5
 # A worker may never pause. Once it has begun this many polls, the first two are surely over.
 _MOST_POLLS = 3
 _MOST_SPOILED_ANSWERS = 8
@@ -30,7 +32,7 @@ class Worker:
         trial = self._trial
         interludes = Interludes(cue, trial)
         if cue.kill_at:
-            interludes.before[cue.kill_at] = self._kill
+            interludes.before[cue.kill_at] = partial(self._kill, is_polite=cue.is_polite)
         self._was_killed = False
         running = self._running = self._running or trial.harness.start(trial.variables())
         self._open(interludes)
@@ -41,7 +43,7 @@ class Worker:
         interludes.finish()
         if stall:
             return Outcome(running.take()._replace(failure=stall, timed_out=True))
-        if not running.wait(0):
+        if not running.wait(_GRACE_SECONDS if self._was_killed else 0) and not self._was_killed:
             return Outcome(running.take())
         running.stop()
         trial.traffic.wait_for_answers()
@@ -70,10 +72,10 @@ class Worker:
                     held.set_result(None)
             self._waiting.clear()
 
-    def _kill(self) -> None:
+    def _kill(self, *, is_polite: bool) -> None:
         self._was_killed = True
-        if self._running:
-            self._running.stop()
+        if running := self._running:
+            (running.ask_to_stop if is_polite else running.stop)()
 
     def _wait_for_pause(self, running: Running, cue: Cue) -> str | None:
         """Returns what went wrong, if the turn never came to an end."""

@@ -10,6 +10,7 @@ from mockserver.people_first.actions.shared import ReceiptLag, amend, differing,
 from mockserver.people_first.company import Company, describe, owned
 from mockserver.people_first.records import (
     MOST_PAY,
+    OVERTIME,
     Occupancy,
     PairType,
     Person,
@@ -159,13 +160,7 @@ def _amended(company: Company, work: Work, details: WorkDetails) -> Work:
     require_range("rate_of_pay", details.get("rate_of_pay"), 0, MOST_PAY)
     kind = details.get("time_pair_type", work.time_pair_type)
     if kind != work.time_pair_type:
-        overtime = Work(
-            "Overtime",
-            "Overtime",
-            "Overtime",
-            "PI0022",
-            overtime_reason=company.reference.overtime_reasons[0],
-        )
+        overtime = amend(OVERTIME, overtime_reason=company.reference.overtime_reasons[0])
         usual = overtime if kind == "Overtime" else Work()
         work = amend(
             work,

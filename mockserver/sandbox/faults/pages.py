@@ -23,7 +23,15 @@ __all__ = [
     "ShortPages",
 ]
 
-_AWKWARD_TEXT = ("Zoë-Siân O'Ré", "Αλεξάνδρα", "李小龍", "محمد", 'A "B" \\ <c>', "𠮷田 🙂")
+_AWKWARD_TEXT = (
+    "Zoë-Siân O'Ré",
+    "Αλεξάνδρα",
+    "李小龍",
+    "محمد",
+    'A "B" \\ <c>',
+    "𠮷田 🙂",
+    "a\r\nb\u2028c\td",
+)
 # These say which record an event is about, or have rules that tie them to other fields.
 _LEFT_ALONE = ("reference", "code", "status", "end", "start", "duration", "pairtype", "category")
 

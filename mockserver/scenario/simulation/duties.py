@@ -8,7 +8,7 @@ from mockserver.core.dates import date
 from mockserver.core.dice import Dice
 from mockserver.people_first import pairs, terms
 from mockserver.people_first.company import Company
-from mockserver.people_first.records import MOST_PAY, Occupancy, Stamp, TimePair, Work
+from mockserver.people_first.records import MOST_PAY, OVERTIME, Occupancy, Stamp, TimePair, Work
 
 # State files hold these words.
 SHIFT = "shift"
@@ -48,10 +48,10 @@ def office_work(department: str | None, throw: int) -> Work:
 def overtime(company: Company, shift: Work, hourly_rate: float, dice: Dice) -> Work:
     return replace(
         shift,
-        time_pair_type="Overtime",
-        time_type="Overtime",
-        time_category="Overtime",
-        payslip_item_code="PI0022",
+        time_pair_type=OVERTIME.time_pair_type,
+        time_type=OVERTIME.time_type,
+        time_category=OVERTIME.time_category,
+        payslip_item_code=OVERTIME.payslip_item_code,
         rate_of_pay=min(round(hourly_rate * _OVERTIME_RATE, 2), MOST_PAY),
         overtime_reason=dice.pick(company.reference.overtime_reasons),
         overtime_reason_details=dice.pick(_OVERTIME_NOTES),
