@@ -105,7 +105,7 @@ def test_hanging_command_is_ended_with_its_children(tmp_path):
     report = check_consumer(["sh", "-c", f"sleep 600 > {tmp_path}/held & wait"], timeout="300ms")
 
     assert "still running after 0.3 s" in report.results[0].summary
-    assert len(report.failures) == 24
+    assert len(report.failures) == 25
     os.set_blocking(reader, True)
     assert os.read(reader, 1) == b""
     os.close(reader)

@@ -122,6 +122,19 @@ def test_correct_style_is_told_of_its_one_option(name, hint):
     assert hint in str(verdicts.check(name, hazards=["inclusive-boundary"], **without))
 
 
+def test_very_late_event_is_judged_only_if_it_was_asked_for():
+    for consumer, told in (
+        (pollers.LookBack, "never asked"),
+        (pollers.ReceiptWatermark, "once each"),
+    ):
+        (result,) = check_consumer(consumer(), hazards=["very-late-events"]).results
+        assert (result.status, told in result.summary) == ("passed", True)
+    holds = holding(["salaries"], in_order_of_creation=False)
+    assert "410000, not 41000" in str(
+        check_consumer(Keeper(), holds=holds, hazards=["very-late-events"])
+    )
+
+
 def test_command_that_never_exits_is_told_of_worker():
     report = verdicts.check("PollsForEver", worker=False, timeout="300ms")
     assert "give --worker" in str(report.results[0])

@@ -35,8 +35,10 @@ def rows_from(events: Iterable[tuple[str, Row]]) -> dict[str, list[Row]]:
     absences: dict[str, Row] = {}
     for kind, data in events:
         if kind == "persondeleted":
-            return {table: [] for table in TABLES}
-        if kind.startswith("person"):
+            # Their personal reference may be given to someone else.
+            for records in (person, periods, salaries, absences):
+                records.clear()
+        elif kind.startswith("person"):
             person = [data]
         elif kind.startswith("employment"):
             change_periods(periods, kind, data)

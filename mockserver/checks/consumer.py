@@ -79,7 +79,9 @@ def check_consumer(
     )
     types = [require_type(name) for name in as_list(event_types)]
     stage = _with_types(stage_for(max_lag, real_time), types)._replace(
-        has_store=bool(holds), is_output_its_sink=not (holds or processed or id_pattern)
+        has_store=bool(holds),
+        is_worker=worker,
+        is_output_its_sink=not (holds or processed or id_pattern),
     )
     if episodes is None:
         episodes = 2 if real_time else DEFAULT_EPISODES

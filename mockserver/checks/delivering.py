@@ -82,6 +82,7 @@ class Bench:
             # It would rightly take the people and bodies of an earlier trial for repeats.
             with transaction(self._trial.live) as state:
                 _make_strangers(state, wall_clock())
+                self.stage = self.stage._replace(spare_reference=f"R{state.company.seed}")
         self.pause = self._target.wait / 2 if self._judge.sees_effects else 0
         return self
 

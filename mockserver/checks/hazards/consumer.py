@@ -6,6 +6,7 @@ from mockserver.checks.hazards.script import (
     Beat,
     Hazard,
     Stage,
+    Step,
     emit,
     fault,
     on_stream,
@@ -39,6 +40,33 @@ def _late_events(stage: Stage) -> list[Beat]:
         # The longest lag there can be, with a poll just before it ends.
         stage.late(1),
         *stage.burst(1, stage.max_lag * 99 // 100),
+        TURN,
+    ]
+
+
+def _name_and_pay(name: str, rate: int) -> list[Step]:
+    return [
+        {"do": "change_name", "person": "ada", "last_name": name},
+        {"do": "change_salary", "person": "ada", "rate_of_pay": rate},
+    ]
+
+
+def _very_late_events(stage: Stage) -> list[Beat]:
+    """As when a vendor's queue has been stuck, and is played out."""
+    lag = stage.max_lag if stage.is_in_real_time else 20 * DAY
+    late = [step | {"lag": format_duration(lag)} for step in _name_and_pay("Smtih", 410_000)]
+    corrections = _name_and_pay("Smith", 41_000)
+    beats = spaced([{"do": "hire", "as": "ada", "start_date": "-30d"}, *late, *corrections])
+    return [
+        *beats,
+        stage.settle,
+        TURN,
+        lag // 2,
+        *stage.batch(3),
+        TURN,
+        lag // 2,
+        TURN,
+        SECOND,
         TURN,
     ]
 
@@ -116,10 +144,15 @@ def _outage(stage: Stage) -> list[Beat]:
         (5, on_stream("status", nth=1, status=403)),
         (5, on_stream("status", nth=1, status=200, body="html")),
         (two_pages, on_stream("status", nth=2, times=TO_THE_END, status=500)),
+        # For a poll of several calls, such as one for each group of types.
+        (12, on_stream("status", nth=3, times=TO_THE_END, status=503)),
     )
     beats: list[Beat] = []
     for count, failure in failures:
         beats += [*stage.backlog(count), troubled(failure), SECOND, TURN]
+    # A worker lives through many small failures, and each must leave it as it was.
+    for _ in range(10 * stage.is_worker):
+        beats += [troubled(on_stream("status", nth=1, status=403))]
     return beats
 
 
@@ -185,6 +218,14 @@ CONSUMER_HAZARDS = {
         "in creation order, a late event lands between two page requests",
         "Fix the window with timeOfReceiptTo before paging through it.",
         _shifting_pages,
+    ),
+    "very-late-events": Hazard(
+        "speculative",
+        "events are received twenty days after they were created and corrected",
+        "The vendor sets no limit to a lag, so prune by timeOfReceipt and order by timeOfCreation.",
+        _very_late_events,
+        is_about_state=True,
+        excuses_unfetched=True,
     ),
     "short-pages": Hazard(
         "speculative",

@@ -33,7 +33,7 @@ def _sink_failure(setting: Setting) -> None:
         deadline = monotonic() + sender.trial.harness.timeout
         # A store that is locked makes each request wait.
         for shot in takewhile(lambda _: monotonic() < deadline, [shots[-1], *shots[:-1]]):
-            sender.send([shot], is_excused=True)
+            sender.send_into_trouble(shot)
     finally:
         sender.trial.call("--sink-up")
     accepted = {answer.shot for answer in sender.answers if answer.is_accepted}

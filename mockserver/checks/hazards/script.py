@@ -74,6 +74,9 @@ class Stage(NamedTuple):
     has_store: bool = False
     # Printing an id is all that shows its work, and so stands for that work.
     is_output_its_sink: bool = True
+    is_worker: bool = False
+    # For a script that names a personal reference, which must be new to the integration.
+    spare_reference: str = "R00001"
     now: int = parse_instant(FIXED_NOW)
     zone: tzinfo = ZoneInfo(Settings().timezone)
 
@@ -134,6 +137,8 @@ class Hazard(NamedTuple):
     distorts: bool = False
     # It builds a wrong store from a whole stream, so its advice holds for a row that is stale.
     is_about_state: bool = False
+    # Its lags are beyond --max-lag, so an event that was never asked for is excused.
+    excuses_unfetched: bool = False
     # It is an episode, which may have any mixture of events and trouble, or none.
     is_drawn: bool = False
     # Its script comes before the integration's first run, and not after it.

@@ -223,6 +223,7 @@ def _edits(stage: Stage) -> list[Beat]:
 
 
 def _knock_on_changes(stage: Stage) -> list[Beat]:
+    reference = {"personal_reference": stage.spare_reference}
     return [
         *_cast(stage),
         *_in_turn(
@@ -231,6 +232,9 @@ def _knock_on_changes(stage: Stage) -> list[Beat]:
             _do("change_employment_start", employment_start_date="-430d"),
             _do("delete_person", _BEN),
         ),
+        # Entered by mistake, deleted, and entered again.
+        *_in_turn(stage, {"do": "hire", "as": "cat", **reference}, _do("delete_person", "cat")),
+        *_in_turn(stage, {"do": "hire", **reference}),
         *_in_turn(stage, *map(emit, stage.all_types)),
     ]
 

@@ -46,6 +46,9 @@ def judge_consumer(trial: Trial, hazard: Hazard, evidence: Evidence) -> Judgemen
     if not any(request.poll for turn in trial.turns for request in turn.requests):
         story = last_request_lines(last) or [_HOW_TO_CONNECT]
         return Judgement([Finding("the stream was never read", story), *broken], "", not broken)
+    lags = (log.received[p] - log.created[p] for p in audit.unfetched(trial.state, evidence.types))
+    if hazard.excuses_unfetched and not broken and any(lags):
+        return Judgement(success="it never asked for events so late, which was not held against it")
     wanted = [p for p in range(len(log.bodies)) if log.types[p] in evidence.types]
     positions = {log.id_at(position): position for position in wanted}
     lines = _lines(trial) if wanted else []

@@ -105,11 +105,15 @@ class Sender:
                 sent += self.send(map(self.signed, self.raised(group)))
         return sent
 
-    def send(self, shots: Iterable[Shot], *, is_excused: bool = False) -> list[Shot]:
+    def send(self, shots: Iterable[Shot]) -> list[Shot]:
         listed = list(shots)
         for shot in listed:
-            self._fire([shot], is_excused)
+            self._fire([shot], False)
         return listed
+
+    def send_into_trouble(self, shot: Shot) -> None:
+        """Twice at once, as when a retry overlaps an attempt that is about to fail."""
+        self._fire([shot, shot], True)
 
     def send_at_once(self, shots: Sequence[Shot]) -> None:
         for start in range(0, len(shots), _AT_ONCE):

@@ -19,8 +19,7 @@ from mockserver.sandbox.real_time import monotonic
 _TICK_SECONDS = 0.02
 # With its output jammed, a run that has been quiet for this long is stuck in a write.
 _STUCK_SECONDS = 0.5
-# A second run that has been quiet for this long is waiting for the first one's lock.
-_BLOCKED_SECONDS = 2
+_SHARE_SPENT_HELD = 0.4
 
 
 class Turn(NamedTuple):
@@ -178,7 +177,9 @@ class OneOffs:
         self._was_disturbed = True
         second = self._trial.harness.start(self._trial.variables())
         self._runs.append(second)
-        while not second.wait(_TICK_SECONDS) and self._quiet_for() < _BLOCKED_SECONDS:
+        # A second run that stays quiet is waiting for a lock, which must outlast this.
+        patience = self._trial.harness.timeout * _SHARE_SPENT_HELD
+        while not second.wait(_TICK_SECONDS) and self._quiet_for() < patience:
             pass
 
 
