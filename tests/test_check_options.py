@@ -1,6 +1,7 @@
 """The options that take a consumer as it is written, and the judging of what it stores."""
 
 import json
+import re
 import shlex
 import sys
 import threading
@@ -112,7 +113,7 @@ def test_closing_runs_do_not_hide_a_store_that_was_wrong_for_its_day():
     [
         ("Logs", "--id-pattern"),
         ("Idempotent", "--at-least-once"),
-        ("KeepsALedger", "--processed"),
+        ("KeepsALedger", "give --processed"),
         ("OwnNames", "--env"),
         ("TimePairsOnly", "name the types"),
     ],
@@ -283,3 +284,64 @@ def test_mangled_value_does_not_get_the_hazards_advice():
     )
     report = str(check_consumer(Keeper(), holds=holds, hazards=["revisions"]))
     assert ('your lastName is "?"' in report, "revisions replace" in report) == (True, False)
+
+
+def in_a_shell(script):
+    """`$POLL` prints ids."""
+    return [
+        "sh",
+        "-c",
+        script.replace(
+            "$POLL", shlex.join([sys.executable, "-m", "benchmarks.corpus", "Watermark"])
+        ),
+    ]
+
+
+def test_ids_are_found_in_a_log_on_standard_error_by_the_pattern_that_is_suggested(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    logger = in_a_shell("$POLL | sed 's/^/INFO done event=/' >&2")
+    report = str(check_consumer(logger, hazards=["same-instant"], id_pattern="id=(.*)"))
+    (pattern,) = re.findall(r"Give --id-pattern '(.*)',", report)
+    check_consumer(logger, hazards=["same-instant"], id_pattern=pattern).assert_passed()
+
+
+def test_secrets_in_options_stay_out_of_the_report():
+    env = {
+        "DB_PASSWORD": "s3cr3t and more",
+        "DB": "pg://me:s3cr3t@db",
+        "HR_TOKEN": "{PEOPLE_FIRST_TOKEN}",
+    }
+    leaks = ["sh", "-c", 'echo "$DB_PASSWORD" >&2; exit 1']
+    report = str(
+        check_consumer(leaks, hazards=["late-events"], env=env, before="true --password s3cr3t")
+    )
+    assert (
+        "s3cr3t" in report,
+        "and more" in report,
+        "HR_TOKEN={PEOPLE_FIRST_TOKEN}" in report,
+    ) == (False, False, True)
+
+
+def test_store_that_outlives_a_hazard_is_named_as_the_cause(tmp_path):
+    def keeps_its_own(env):
+        return pollers.ReceiptWatermark()(env | {"MOCKSERVER_STATE_DIR": str(tmp_path)})
+
+    report = check_consumer(keeps_its_own, hazards=["late-events", "same-instant"])
+    assert report.results[1].summary.startswith("it began with what an earlier hazard had left")
+    assert "--before" in report.notes[0]
+
+
+def test_sink_that_never_broke_has_shown_nothing():
+    report = check_consumer(
+        pollers.ReceiptWatermark(), hazards=["sink-failure"], sink_down="true", sink_up="true"
+    )
+    assert str(report).endswith("1 skipped. Nothing was observed, so it has not passed.")
+    assert 'errors="1"' in report.to_junit()
+
+
+def test_command_line_overrules_a_skip_and_a_flag_in_the_file(tmp_path):
+    (tmp_path / "mockserver.toml").write_text("[check]\nskip = ['backlog']\nworker = true")
+    result = cli(
+        "check", "consumer", "--hazard", "backlog", "--no-worker", "--", "true", cwd=tmp_path
+    )
+    assert "backlog: the stream was never read" in result.stdout

@@ -203,6 +203,8 @@ def people_of(behaviour, *, in_order):
     for event in sorted(events, key=lambda e: ticks(e["TimeOfCreation"])) if in_order else events:
         if event["EventType"] in ("PersonCreated", "PersonNameChanged"):
             people[event["EventData"]["personId"]] = event["EventData"]
+        elif event["EventType"] == "PersonDeleted":
+            people.pop(event["EventData"]["personId"], None)
     return list(people.values())
 
 

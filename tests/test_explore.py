@@ -80,6 +80,35 @@ def test_failure_that_does_not_repeat_is_reported_as_flaky():
     assert (result.status, "flaky: it passed" in result.summary) == ("failed", True)
 
 
+def test_shrunk_episode_that_fails_only_sometimes_is_flaky_too(monkeypatch):
+    monkeypatch.setattr("mockserver.checks.exploring.exploration._MOST_SHRINKS", 0)
+    trials = []
+
+    def fails_twice(env):
+        assert len(trials) > 2
+        return pollers.ReceiptWatermark()(env)
+
+    assert "and flaky" in explore(fails_twice, before=lambda: trials.append(1)).summary
+
+
+def test_replay_says_what_it_left_out_and_fails_if_that_was_everything(elsewhere):
+    def replay(*steps):
+        start = {"format": 1, "check": "consumer", "seed": 1, "now": "2025-07-01T09:00:00Z"}
+        (elsewhere / "own.json").write_text(json.dumps(start | {"steps": steps}))
+        return check_consumer(pollers.ReceiptWatermark(), replay="own.json").results[0]
+
+    assert replay().summary == "its steps raised no event, so nothing was observed"
+    result = replay({"do": "hire", "as": "zoe"}, {"do": "clock_out", "person": "zoe"})
+    assert (result.status, "1 step left out (clock_out: " in result.summary) == ("passed", True)
+
+
+def test_writers_story_tells_the_pair():
+    report = verdicts.check("PaysDeletedPairs", replay=ROOT / "tests/data/replay-1-writer.yaml")
+    assert "TimePairDeleted (P00001, 01 Jul 09:00 BST to 01 Jul 17:00 BST) is received" in str(
+        report
+    )
+
+
 def test_shrinking_says_when_its_budget_ran_out(monkeypatch):
     monkeypatch.setattr("mockserver.checks.exploring.exploration._MOST_SHRINKS", 2)
     assert "when the budget for shrinking ran out" in explore(SkipsASecond()).summary
@@ -125,6 +154,7 @@ def test_replay_file_of_format_1_still_runs(kind, correct, buggy):
         (("wait: 1s", "wiat: 1s"), 'unknown step "wiat". Did you mean "wait"?'),
         (("wait: 1s", "wait: soon"), '"soon" is not a duration'),
         (("kind: status", "kind: statue"), "statue"),
+        (("as: zoe", "as: zeo"), 'no earlier step names "zoe" with `as` (did you mean "zeo"?)'),
         (("burst: 120", "burst: 99999999"), "burst"),
     ],
 )

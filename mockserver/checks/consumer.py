@@ -29,7 +29,7 @@ from mockserver.checks.suite import (
     Suite,
     levels_of,
 )
-from mockserver.core.durations import Duration, parse_seconds
+from mockserver.core.durations import Duration, duration_of
 from mockserver.core.errors import InputError
 from mockserver.core.instants import SECOND
 from mockserver.people_first.event_names import EventTypeName
@@ -73,7 +73,7 @@ def check_consumer(
     `holds` gives, for each table of the snapshot, a command or callable with the rows of its store.
     """
     require_runnable(consumer)
-    limit = parse_seconds(timeout)
+    limit = duration_of("timeout", timeout) / SECOND
     harness = Harness(
         consumer, limit, env or {}, before, worker, holds or {}, processed, sink_down, sink_up
     )
@@ -132,6 +132,10 @@ class ConsumerCheck(PollingCheck):
         judge = partial(patiently, partial(judge_consumer, trial, hazard, self._evidence))
         try:
             self._play(trial, hazard)
+            if any(turn.cue.is_sink_down for turn in trial.turns) and not judge().findings:
+                return Judgement(skipped="its work still got through while its store was down")
+            trial.wait_for_receipts()
+            trial.play([self.stage.settle, TURN])
             at_first = judge() if self.has_store else Judgement()
             at_last = close(trial, self.stage, judge)
         except CutShortError:
@@ -157,8 +161,6 @@ class ConsumerCheck(PollingCheck):
             asked = [r.poll.query.limit for turn in trial.turns for r in turn.requests if r.poll]
             stage = stage._replace(page_size=max([stage.page_size, *asked]))
         trial.play(hazard.script(stage))
-        trial.wait_for_receipts()
-        trial.play([stage.settle, TURN])
 
 
 def _compiled(pattern: str | re.Pattern[str] | None) -> re.Pattern[str] | None:

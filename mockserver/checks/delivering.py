@@ -55,6 +55,7 @@ class Bench:
         self.usual_type = stage.wanted_types[0] if stage.wanted_types else "TimePairApproved"
         self.pause = 0.0
         self.slowest_effect = 0.0
+        self.events_of_script = 0
         self._trial = trial
         self._target = target
         self._outsiders = 0
@@ -92,8 +93,11 @@ class Bench:
 
     def judge(self, hazard: ReceiverHazard) -> Judgement:
         self._judges_store = self.stage.has_store and not hazard.distorts
+        answers_of_script = None
         with suppress(CutShortError):
             hazard.play(self)
+            self.events_of_script = self._trial.state.log.size
+            answers_of_script = len(self.sender.answers)
             # A genuine event comes last: refusing everything must not pass, and once it has had its
             # effect, so have those before it. It is of the present, which a store may go by.
             self._trial.wait_for_receipts()
@@ -101,6 +105,10 @@ class Bench:
             self.sender.play([emit(self.usual_type)])
         judgement = self._await_effects(hazard.advice)
         if not judgement.findings:
+            troubled = [answer for answer in self.sender.answers if answer.is_excused]
+            if troubled and all(answer.is_accepted for answer in troubled):
+                aside = "; but it refused nothing, so see that --sink-down does break its store"
+                return judgement._replace(success=judgement.success + aside)
             return judgement
         *others, last = judgement.findings
         errors = self._started.take().errors if self._started else ()
@@ -108,7 +116,9 @@ class Bench:
         # Otherwise it is only a log of requests.
         if (said := error_lines(errors)) and (has_crashed or names_an_exception(errors)):
             last = last._replace(details=[*last.details, "Its standard error ended:", *said])
-        timeline = timeline_of_deliveries(self.sender.answers)
+        timeline = timeline_of_deliveries(self.sender.answers[:answers_of_script])
+        if answers_of_script is not None:
+            timeline.append(f"Last, as always, a {self.usual_type} of the real present is posted.")
         return judgement._replace(findings=[*others, last], timeline=timeline)
 
     def catch_up(self) -> None:

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from mockserver.checks.exploring.drawing import Drawing, Scope
 from mockserver.checks.exploring.episode import Episode, as_beats
+from mockserver.checks.exploring.exploration import left_out_aside, nothing_replayed
 from mockserver.checks.hazards.script import DEFAULT_MAX_LAG, Hazard, Stage
 from mockserver.checks.judging.judgement import Judgement, not_run
 from mockserver.checks.judging.runs import helper_failure, unless_unobserved, with_clues
@@ -15,7 +16,7 @@ from mockserver.checks.judging.timeline import timeline_of
 from mockserver.checks.running.harness import Harness, HelperError
 from mockserver.checks.running.trial import Trial
 from mockserver.checks.suite import Check, Plan
-from mockserver.core.durations import Duration, format_duration, parse_duration
+from mockserver.core.durations import Duration, duration_of, format_duration
 from mockserver.core.errors import InputError
 from mockserver.core.instants import HOUR, SECOND, format_instant
 from mockserver.sandbox.real_time import wall_clock
@@ -38,6 +39,8 @@ class PollingCheck(Check):
         self.base = replace(base, seed=plan.seed)
         self._is_lag_known = is_lag_known
         self._has_failed = False
+        self._trials = 0
+        self._uses_state_dir = False
 
     @abstractmethod
     def judge(self, trial: Trial, hazard: Hazard, scenario: Scenario) -> Judgement:
@@ -78,9 +81,17 @@ class PollingCheck(Check):
             if trial.turns and trial.turns[0].run.timed_out and not hazard.is_history:
                 self.foregone = not_run("even its first turn does not end")
             self._has_failed |= bool(judgement.findings)
+            self._trials += 1
+            self._uses_state_dir |= trial.has_kept_files()
+            if hazard.is_drawn:
+                judgement = _with_left_out(trial, judgement, is_replay=bool(self.plan.replay))
             if not hazard.is_drawn:
                 return with_clues(trial, unless_unobserved(trial, hazard, judgement))
-            timeline = timeline_of(trial) if judgement.findings else []
+            timeline = (
+                timeline_of(trial, is_about_pairs=self.name == "writer")
+                if judgement.findings
+                else []
+            )
             return with_clues(trial, judgement)._replace(timeline=timeline)
 
     def command(self) -> tuple[Sequence[object], dict[str, Any]] | None:
@@ -100,6 +111,14 @@ class PollingCheck(Check):
             return [
                 "Hazards ran at once. If they share the store that --before empties, drop --jobs."
             ]
+        has_other_store = not (
+            self._uses_state_dir or self.harness.before or self.harness.is_worker
+        )
+        if self._has_failed and self._trials > 1 and has_other_store:
+            return [
+                "It kept nothing in MOCKSERVER_STATE_DIR. If its store is elsewhere, each hazard "
+                "finds what the last one left, so empty it with --before."
+            ]
         return []
 
     def _why_inapt(self, name: str) -> str | None:
@@ -117,9 +136,15 @@ class PollingCheck(Check):
         return None
 
 
+def _with_left_out(trial: Trial, judgement: Judgement, *, is_replay: bool) -> Judgement:
+    if is_replay and not judgement.findings and not trial.state.log.size:
+        return nothing_replayed(trial.left_out)
+    return judgement._replace(success=judgement.success + left_out_aside(trial.left_out))
+
+
 def stage_for(max_lag: Duration | None, real_time: bool = False) -> Stage:
     usual = _REAL_TIME_MAX_LAG if real_time else DEFAULT_MAX_LAG
-    longest = usual if max_lag is None else parse_duration(max_lag)
+    longest = usual if max_lag is None else duration_of("max_lag", max_lag)
     if not SECOND // 10 <= longest <= 24 * HOUR:
         raise InputError("max_lag must be from 100ms to 24h.")
     return Stage(longest, is_in_real_time=real_time)

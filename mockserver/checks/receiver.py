@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from mockserver.checks.delivering import Bench, Target, play_episode
 from mockserver.checks.exploring.drawing import Drawing, Scope
 from mockserver.checks.exploring.episode import Episode
+from mockserver.checks.exploring.exploration import left_out_aside, nothing_replayed
 from mockserver.checks.exploring.receiver import draw_receiver_episode
 from mockserver.checks.hazards.receiver import RECEIVER_HAZARDS, RECEIVER_STATE_HAZARDS
 from mockserver.checks.hazards.receiver_operations import RECEIVER_OPERATIONS
@@ -30,7 +31,7 @@ from mockserver.checks.suite import (
     Suite,
     levels_of,
 )
-from mockserver.core.durations import Duration, parse_seconds
+from mockserver.core.durations import Duration, duration_of
 from mockserver.core.errors import InputError
 from mockserver.core.instants import SECOND, format_instant
 from mockserver.people_first.event_names import EventTypeName
@@ -99,7 +100,7 @@ def check_receiver(
         )
     require_helper("--start", start)
     decode_secret(secret, "base64")
-    limit = parse_seconds(timeout)
+    limit = duration_of("timeout", timeout) / SECOND
     harness = Harness(
         None, limit, env or {}, before, False, holds or {}, processed, sink_down, sink_up
     )
@@ -113,7 +114,9 @@ def check_receiver(
     trust = trusting(webhook_ca)
     with posting(receiver, path, lifespan, trust, limit) as post:
         url = receiver if isinstance(receiver, str) else None
-        target = Target(url, post, secret, trust, start, parse_seconds(wait), at_least_once)
+        target = Target(
+            url, post, secret, trust, start, duration_of("wait", wait) / SECOND, at_least_once
+        )
         return Suite(ReceiverCheck(plan, harness.checked(), stage, target, options)).run()
 
 
@@ -198,4 +201,8 @@ class ReceiverCheck(Check):
         self._slowest_effect = max(self._slowest_effect, bench.slowest_effect)
         if not any(answer.result.status for answer in bench.sender.answers):
             self.foregone = not_run("the receiver answers nothing")
+        if self.plan.replay and not judgement.findings:
+            if not bench.events_of_script:
+                return nothing_replayed(trial.left_out)
+            return judgement._replace(success=judgement.success + left_out_aside(trial.left_out))
         return judgement

@@ -79,7 +79,15 @@ class Report(Struct, frozen=True):
             "skipped": sum(result.status == "skipped" for result in self.results),
         }
         tally = ", ".join(f"{n} {what}" for what, n in counts.items() if n or what == "failed")
-        return "\n\n".join([*map(str, self.failures), *self.notes, f"{self.check}: {tally}."])
+        ending = " ".join([f"{self.check}: {tally}.", *self._why_not_passed()])
+        return "\n\n".join([*map(str, self.failures), *self.notes, ending])
+
+    def _why_not_passed(self) -> list[str]:
+        """Empty if it has passed, or if its failures say why."""
+        if self.passed or any(result.fails_check(self.strict) for result in self.results):
+            return []
+        cause = "Nothing was observed" if self.is_whole else "It was stopped before its end"
+        return [f"{cause}, so it has not passed."]
 
     def to_json(self) -> str:
         document = {"passed": self.passed} | to_builtins(self)
@@ -103,6 +111,15 @@ class Report(Struct, frozen=True):
                 ElementTree.SubElement(case, tag, message=printable(result.summary)).text = str(
                     result
                 )
+        for reason in self._why_not_passed():
+            totals["tests"] += 1
+            totals["errors"] += 1
+            case = ElementTree.SubElement(
+                suite, "testcase", classname=self.check, name="the whole check"
+            )
+            ElementTree.SubElement(case, "error", message=reason).text = printable(
+                " ".join(self.notes)
+            )
         suite.attrib |= {name: str(count) for name, count in totals.items()}
         suites = ElementTree.Element("testsuites")
         suites.append(suite)

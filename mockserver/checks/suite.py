@@ -221,6 +221,8 @@ class Suite:
         reasons: dict[str, list[str]] = {}
         if self._plan.skip and not self._replayed:
             reasons["of --skip"] = list(self._plan.skip)
+        if self._plan.hazards and self._replayed:
+            reasons["--replay runs only its file"] = list(self._plan.hazards)
         for result in (result for result in self._results if result.status == "skipped"):
             reasons.setdefault(result.summary, []).append(result.name)
         finished = {result.name for result in self._results}

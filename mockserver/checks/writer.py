@@ -33,7 +33,7 @@ from mockserver.checks.suite import (
     Suite,
     levels_of,
 )
-from mockserver.core.durations import Duration, parse_duration, parse_seconds
+from mockserver.core.durations import Duration, duration_of
 from mockserver.core.errors import InputError, unknown
 from mockserver.core.instants import MINUTE, SECOND
 from mockserver.sandbox.settings import Settings
@@ -77,7 +77,9 @@ def check_writer(
     for name, value, kind in (("breaks", breaks, Breaks), ("books", books, Books)):
         if value not in (None, *get_args(kind)):
             raise InputError(unknown(f"value for {name}", value, get_args(kind)))
-    harness = Harness(writer, parse_seconds(timeout), env or {}, before, worker).checked()
+    harness = Harness(
+        writer, duration_of("timeout", timeout) / SECOND, env or {}, before, worker
+    ).checked()
     budget = DEFAULT_EPISODES if episodes is None else episodes
     plan = Plan(
         hazards,
@@ -142,7 +144,7 @@ class WriterCheck(PollingCheck):
         if not self._reads_the_stream and not self.foregone:
             notes.append(ONLY_AGAINST_ITSELF)
         elif self._is_rule_seen:
-            notes.append(f"The rule that it keeps to: {self._rules[0]}.")
+            notes.append(f"The rule that it was held to, from its first entries: {self._rules[0]}.")
             if unsaid := [f"--{name}" for name in ("breaks", "books") if not self._options[name]]:
                 notes[-1] += f" Not judged: whether that is your rule. Give {' and '.join(unsaid)}."
         return notes
@@ -210,7 +212,7 @@ class WriterCheck(PollingCheck):
 def _step(duration: Duration | None) -> int | None:
     if duration is None:
         return None
-    minutes, rest = divmod(parse_duration(duration), MINUTE)
+    minutes, rest = divmod(duration_of("round", duration), MINUTE)
     if rest or not 1 <= minutes <= 24 * 60:
         raise InputError("round must be whole minutes, from 1m to 24h.")
     return minutes

@@ -60,14 +60,14 @@ def _trial_options(timeout: str, what: str) -> Callable[[F], F]:
         option(
             "--output-dir", type=folder, default=DEFAULT_OUTPUT_DIR, help="For a failed episode."
         ),
-        option("--fail-fast", is_flag=True, help="Stop at the first hazard that fails."),
+        option("--fail-fast/--no-fail-fast", help="Stop at the first hazard that fails."),
         _check_options,
     )
 
 
 def _polling_options(command: F) -> F:
     return together(
-        option("--worker", is_flag=True, help="COMMAND never exits, and polls again and again."),
+        option("--worker/--no-worker", help="COMMAND never exits, and polls again and again."),
         option("--jobs", type=int, default=1, help="How many hazards to run at once."),
         option("--max-lag", metavar="DURATION", help="The longest lag.  [default: 2m]"),
         _trial_options("30s", "run"),
@@ -81,7 +81,9 @@ def _store_options(processed: str) -> Callable[[F], F]:
             "--holds", "TABLE=COMMAND", "Prints the rows that it has stored, to be judged."
         ),
         option("--processed", metavar="COMMAND", help=f"Prints {processed} so far."),
-        option("--at-least-once", is_flag=True, help="Processing an event again does no harm."),
+        option(
+            "--at-least-once/--no-at-least-once", help="Processing an event again does no harm."
+        ),
         option("--event-types", metavar="TYPE,...", multiple=True, help="The types that it wants."),
         option("--sink-down", metavar="COMMAND", help="Breaks its own store."),
         option("--sink-up", metavar="COMMAND", help="Mends that store."),
@@ -111,7 +113,7 @@ def check(context: click.Context) -> None:
 @check.command(context_settings=_TAKES_A_COMMAND, epilog=_epilog(ConsumerCheck))
 @_store_options("the id of each event processed")
 @option("--id-pattern", metavar="REGEX", help="Finds the id in a line of its output.")
-@option("--real-time", is_flag=True, help="Keep to the wall clock, with lags of up to 1s.")
+@option("--real-time/--no-real-time", help="Keep to the wall clock, with lags of up to 1s.")
 @_polling_options
 def consumer(command: tuple[str, ...], **options: Any) -> None:
     """COMMAND polls once, and prints the id of each event that it has processed."""

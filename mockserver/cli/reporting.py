@@ -7,19 +7,20 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import click
+from click.core import ParameterSource
 
-from mockserver.checks.report import Report, Result
+from mockserver.checks.report import Report, Result, as_list
 from mockserver.checks.suite import Interrupted, OnProgress
 from mockserver.cli.options import FILE, F, option, together
 from mockserver.cli.output import writing
-from mockserver.core.errors import printable
+from mockserver.core.errors import InputError, printable
 
 _STOPPED_BY_CTRL_C = 130
 
 
 def report_options(command: F) -> F:
     return together(
-        option("--strict", is_flag=True, help="Fail on what is otherwise only noted."),
+        option("--strict/--no-strict", help="Fail on what is otherwise only noted."),
         option("--json", "as_json", is_flag=True, help="Print the report as JSON."),
         option("--junit", type=FILE, help="Also write the report here, as JUnit XML."),
     )(command)
@@ -40,6 +41,16 @@ def run_check(
     def on_result(result: Result) -> None:
         show_result(result, options["strict"])
 
+    source = click.get_current_context().get_parameter_source
+    if (
+        source("skip") is ParameterSource.DEFAULT_MAP
+        and source("hazards") is ParameterSource.COMMANDLINE
+    ):
+        options["skip"] = [
+            name for name in as_list(options["skip"]) if name not in as_list(options["hazards"])
+        ]
+    if junit:
+        _make_folder_for(junit)  # Now, and not after a long check.
     try:
         with _progress_bar() as on_progress:
             report = check(subject, on_result=on_result, on_progress=on_progress, **options)
@@ -53,10 +64,17 @@ def finish(report: Report, as_json: bool, junit: Path | None, failure_code: int 
         click.echo(report.to_json() if as_json else f"\n{report}")
     finally:
         if junit:
-            junit.parent.mkdir(parents=True, exist_ok=True)
+            _make_folder_for(junit)
             with writing(junit) as file:
                 file.write(report.to_junit().encode())
     sys.exit(0 if report.passed else failure_code)
+
+
+def _make_folder_for(junit: Path) -> None:
+    try:
+        junit.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"--junit: {junit.parent} cannot be a folder: {error.strerror}.") from None
 
 
 @contextmanager

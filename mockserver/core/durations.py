@@ -135,3 +135,11 @@ def format_duration(ticks: int) -> str:
     whole, fraction = divmod(ticks, SECOND)
     seconds = f"{whole}.{fraction:07d}".rstrip("0").removesuffix(".")
     return text + f"{seconds}s" if ticks or not text else text
+
+
+def duration_of(option: str, value: Duration) -> int:
+    """With the option's name in any error."""
+    try:
+        return parse_duration(value)
+    except InputError as error:
+        raise InputError(f"{option}: {error}") from None

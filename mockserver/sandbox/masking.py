@@ -23,7 +23,8 @@ _SECRET_NAME = (
     r"[\w-]{0,60}(?:token|secret|password|passwd|credentials?|(?:api|access|secret)[-_]?key)"
 )
 _SECRET_OPTION = re.compile(rf"(?i)-{_SECRET_NAME}")
-_ASSIGNMENT = re.compile(rf"(?i)\b({_SECRET_NAME}=)[^\s&;]+")
+# A variable's name in braces is no secret.
+_ASSIGNMENT = re.compile(rf"(?i)\b({_SECRET_NAME}=)(?!\$?\{{\w+\}})[^\s&;]+")
 _IN_A_URL = re.compile(r"(://[^/\s:@]*:)[^/\s@]+(?=@)")
 _AFTER_A_SCHEME = re.compile(r"\b(Bearer |Basic )[\w.~+/=-]{8,}")
 _SHORTEST_SECRET = 8
@@ -50,7 +51,7 @@ def mask_body(body: bytes) -> bytes:
 def mask_command(words: Sequence[str]) -> list[str]:
     follows_option = [False, *(_SECRET_OPTION.fullmatch(word) for word in words)]
     return [
-        MASK if is_value and not word.startswith("-") else mask_line(word, {})
+        MASK if is_value and not word.startswith(("-", "{", "$")) else mask_line(word, {})
         for word, is_value in zip(words, follows_option, strict=False)
     ]
 

@@ -1,7 +1,7 @@
 """An episode, and the replay file that holds one. The file is a stored format: only add to it."""
 
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Final, Literal, TypeAlias
 
@@ -13,7 +13,7 @@ from mockserver.checks.running.sender import FORGERIES, Order
 from mockserver.core.documents import convert
 from mockserver.core.durations import parse_duration, require_supported
 from mockserver.core.encoding import to_builtins
-from mockserver.core.errors import InputError, MockError, quote, unknown
+from mockserver.core.errors import InputError, MockError, did_you_mean, quote, unknown
 from mockserver.core.instants import parse_instant
 from mockserver.core.schemas import Schema
 from mockserver.people_first.events import require_type
@@ -146,9 +146,46 @@ def read_episode(path: Path, check: str) -> Episode:
         require_supported(parse_instant(episode.now))
         Settings().changed(episode.settings)
         _check_steps(episode.steps, "deliver" if check == "receiver" else "run")
+        known: set[str] = set()
+        for step in _actions(episode.steps):
+            for name in _unknown_names(step, known):
+                raise InputError(
+                    f"no earlier step names {quote(name)} with `as`{did_you_mean(name, known)}."
+                )
+            known |= _names_given(step)
     except MockError as error:
         raise InputError(f"{path}: {error}") from None
     return episode
+
+
+def without_orphans(steps: Sequence[Step], known: set[str] | None = None) -> list[Step]:
+    """Without the steps about a person or a pair that no earlier step has named."""
+    known = set() if known is None else known
+    kept = []
+    for step in steps:
+        if arrivals := (step.get("run") or {}).get("meanwhile"):
+            left = [a | {"steps": without_orphans(a["steps"], known)} for a in arrivals]
+            kept.append({"run": step["run"] | {"meanwhile": left}})
+        elif not _unknown_names(step, known):
+            known |= _names_given(step)
+            kept.append(step)
+    return kept
+
+
+def _actions(steps: Iterable[Step]) -> Iterator[Step]:
+    for step in steps:
+        yield step
+        for arrival in (step.get("run") or {}).get("meanwhile", ()):
+            yield from arrival["steps"]
+
+
+def _names_given(step: Step) -> set[str]:
+    return {step[key] for key in ("as", "first_name", "personal_reference") if step.get(key)}
+
+
+def _unknown_names(step: Step, known: Collection[str]) -> list[str]:
+    names = (step.get(key) for key in ("person", "pair", "absence"))
+    return [name for name in names if isinstance(name, str) and name not in known]
 
 
 def _check_steps(steps: Sequence[Step], turn: str | None) -> None:

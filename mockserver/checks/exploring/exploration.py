@@ -1,6 +1,6 @@
 """Tries episodes until one fails, and then shrinks it, saves it and tells its story."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from hashlib import blake2b
 from pathlib import Path
@@ -16,6 +16,10 @@ from mockserver.sandbox.real_time import monotonic
 _MOST_SHRINKS = 120
 _SHRINKING_SECONDS = 40
 _TRIES_TO_REPEAT = 2
+_IF_FLAKY = (
+    "The same steps do not always fail, so any cause given below may be chance. Look for a race, "
+    "randomness, or state that outlives an episode."
+)
 
 
 class Explorable(Protocol):
@@ -43,6 +47,7 @@ class Exploration:
         self._number = 0
         self._steps_at_first = 0
         self._remark = "not shrunk, because the check was stopped"
+        self._is_flaky = False
         self.failure: Failure | None = None
 
     def run(self) -> None:
@@ -62,7 +67,10 @@ class Exploration:
         if not self.failure:
             return Judgement(success=f"{counted(self._number, 'episode')} passed")
         which = f"episode {self._number} of {self._budget}, {self._remark}"
-        return as_story(self.failure.judgement, f" ({which})")
+        judgement = self.failure.judgement
+        if self._is_flaky:
+            judgement = judgement._replace(timeline=[_IF_FLAKY, *judgement.timeline])
+        return as_story(judgement, f" ({which})")
 
     def save(self, folder: Path) -> Path:
         assert self.failure is not None
@@ -74,21 +82,21 @@ class Exploration:
         return path
 
     def _examine(self, first: Failure) -> None:
-        if not self._repeats(first.episode):
+        if not any(self._fails_again(first.episode)):
             self._remark = f"flaky: it passed when it was run {_TRIES_TO_REPEAT} more times"
+            self._is_flaky = True
             return
         is_smallest = self._shrink(first)
         assert self.failure is not None
-        if self.failure is not first and not self._repeats(self.failure.episode):
-            self.failure = first
-            self._remark = "not shrunk, because its smaller forms are flaky"
-            return
+        self._is_flaky = not all(self._fails_again(self.failure.episode))
         self._remark = self._extent()
         if not is_smallest:
             self._remark += ", when the budget for shrinking ran out"
+        if self._is_flaky:
+            self._remark += ", and flaky: it passed when it was run again"
 
-    def _repeats(self, episode: Episode) -> bool:
-        return any(self._check.try_episode(episode).findings for _ in range(_TRIES_TO_REPEAT))
+    def _fails_again(self, episode: Episode) -> Iterator[bool]:
+        return (bool(self._check.try_episode(episode).findings) for _ in range(_TRIES_TO_REPEAT))
 
     def _shrink(self, first: Failure) -> bool:
         was_of_a_helper = _is_of_a_helper(first.judgement)
@@ -130,3 +138,11 @@ def as_story(judgement: Judgement, aside: str = "") -> Judgement:
     summary = "; ".join(finding.summary for finding in judgement.findings)
     details = [line for finding in judgement.findings for line in finding.details]
     return Judgement([Finding(summary + aside, [*judgement.timeline, *details])])
+
+
+def nothing_replayed(left_out: Sequence[str]) -> Judgement:
+    return Judgement([Finding("its steps raised no event, so nothing was observed", left_out)])
+
+
+def left_out_aside(left_out: Sequence[str]) -> str:
+    return f", with {counted(len(left_out), 'step')} left out ({left_out[0]})" if left_out else ""

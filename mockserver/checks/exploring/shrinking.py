@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from msgspec.structs import replace
 
-from mockserver.checks.exploring.episode import Episode
+from mockserver.checks.exploring.episode import Episode, without_orphans
 from mockserver.checks.hazards.script import Step
 from mockserver.core.durations import format_duration, parse_duration
 
@@ -17,7 +17,8 @@ def shrink(episode: Episode, fails: Callable[[Episode], bool]) -> None:
     tried = {repr(episode)}
 
     def first_to_fail(candidates: Iterator[Episode]) -> Episode | None:
-        for candidate in candidates:
+        for proposal in candidates:
+            candidate = replace(proposal, steps=without_orphans(proposal.steps))
             if repr(candidate) not in tried:
                 tried.add(repr(candidate))
                 if fails(candidate):

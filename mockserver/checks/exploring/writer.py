@@ -47,7 +47,9 @@ def draw_writer_episode(drawing: Drawing) -> Episode:
                 ]
         steps += [drawing.wait(), {"run": _run(drawing, timesheet)}]
         if may_lock and dice.chance(0.5):
-            steps.append({"do": "lock_dates", "through": "-2d"})
+            # Never the day of the start, which a worker's MOCKSERVER_NOW takes for today.
+            through = local_date(now, drawing.stage.zone) - timedelta(dice.between(2, 3))
+            steps.append({"do": "lock_dates", "through": str(through)})
     return Episode(
         FORMAT, "writer", dice.below(10_000), format_instant(now), drawing.settings(), steps
     )

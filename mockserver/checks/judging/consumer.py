@@ -9,7 +9,7 @@ from typing import NamedTuple
 from mockserver.checks.hazards.script import Hazard
 from mockserver.checks.judging.dropped import why_dropped, why_repeated
 from mockserver.checks.judging.judgement import Judgement
-from mockserver.checks.judging.printed import how_to_show_ids, ids_in
+from mockserver.checks.judging.printed import how_to_show_ids, ids_in, lines_printed
 from mockserver.checks.judging.runs import befell, judge_runs, last_request_lines
 from mockserver.checks.judging.state import judge_state
 from mockserver.checks.report import Finding
@@ -51,7 +51,7 @@ def judge_consumer(trial: Trial, hazard: Hazard, evidence: Evidence) -> Judgemen
         return Judgement(success="it never asked for events so late, which was not held against it")
     wanted = [p for p in range(len(log.bodies)) if log.types[p] in evidence.types]
     positions = {log.id_at(position): position for position in wanted}
-    lines = _lines(trial) if wanted else []
+    lines = lines_printed(trial, evidence.id_pattern) if wanted else []
     printed = [
         _Printed(positions[event_id], turn)
         for turn, line in lines
@@ -70,7 +70,9 @@ def judge_consumer(trial: Trial, hazard: Hazard, evidence: Evidence) -> Judgemen
         success = f"{counted(sum(log.fetched), 'event')} fetched"
     lacking = []
     if lost and not counts and log.fetched[lost[0]] and not hazard.is_drawn:
-        hints = how_to_show_ids((line for _, line in lines), positions)
+        hints = how_to_show_ids(
+            trial, (line for _, line in lines), positions, has_pattern=bool(evidence.id_pattern)
+        )
         lacking.append(Finding(f"none of {total} was reported as processed", hints))
     elif lost:
         story = _story_of_loss(trial, hazard, lost[0], counts, evidence.types)
@@ -98,12 +100,6 @@ def reading_progress(trial: Trial) -> tuple[int, int]:
     queries = [request.poll.query for request in trial.turns[-1].requests if request.poll]
     reached = max([0, *(max(query.created_from, query.received_from) for query in queries)])
     return sum(log.fetched), min(reached, goal)
-
-
-def _lines(trial: Trial) -> list[tuple[Turn | None, str]]:
-    if trial.harness.processed is None:
-        return [(turn, line) for turn in trial.turns for line in turn.run.lines]
-    return [(None, line) for line in trial.call("--processed").lines]
 
 
 def _story_of_loss(

@@ -66,7 +66,11 @@ class Inquiry:
         for pair in self._pairs(mistake)[:_ROWS_SHOWN]:
             start, end = local_times(pair)
             until = f"to {end:%Y-%m-%d %H:%M %Z}" if pair.end else "and still open"
-            rest = f", with a break of {pair.break_minutes} minutes" if pair.break_minutes else ""
+            rest = (
+                f", with a break of {counted(pair.break_minutes, 'minute')}"
+                if pair.break_minutes
+                else ""
+            )
             yield f"A pair is from {start:%Y-%m-%d %H:%M %Z} {until}{rest}: {pair.status}."
         for entry in self._entries(mistake)[:_ROWS_SHOWN]:
             source = f", sourceID {quote(entry.source_id)}" if entry.source_id else ""

@@ -123,7 +123,10 @@ def _is_owed(body: Body, bodies: Sequence[Body]) -> bool:
 
 
 def _acted_on(bodies: Sequence[Body], right: int) -> list[str]:
-    lines = (f"{b.label} was acted on {counted(b.effects, 'time')}, not {right}." for b in bodies)
+    labels = ((b.label.replace("No signature", "A body with no signature"), b) for b in bodies)
+    lines = (
+        f"{label} was acted on {counted(b.effects, 'time')}, not {right}." for label, b in labels
+    )
     return list(dict.fromkeys(lines))[:_LINES_SHOWN]
 
 
@@ -140,6 +143,14 @@ def _judge_statuses(
     wrong = [answer for answer in answers if not is_right(answer)]
     if not wrong:
         return []
+    if not any(answer.result.status for answer in answers):
+        hint = "Nothing was accepted. Is the receiver running, at that URL?"
+        return [
+            Finding(
+                "no request was answered",
+                [hint, f"{wrong[0].shot.label} got {wrong[0].result.error}."],
+            )
+        ]
     lines = (
         f"{a.shot.label} got {a.result.status or a.result.error}, and should get "
         f"{'2xx' if a.shot.is_genuine else '4xx'}."
@@ -148,7 +159,9 @@ def _judge_statuses(
     story = list(dict.fromkeys(lines))[:_LINES_SHOWN]
     first = wrong[0]
     if not any(answer.is_accepted for answer in answers):
-        story.append("Nothing was accepted. Is the receiver running, and using the same secret?")
+        story.append(
+            "Nothing was accepted. Is that the right path, and does it use the same secret?"
+        )
     elif first.shot.is_genuine:
         story += why_refused([answer for answer in wrong if answer.shot.is_genuine], answers)
     else:

@@ -10,7 +10,7 @@ from mockserver.checks.running.harness import HelperError
 from mockserver.checks.running.trial import Trial
 from mockserver.checks.running.turns import Turn
 from mockserver.core.errors import counted
-from mockserver.core.instants import DAY, format_instant
+from mockserver.core.instants import DAY, SECOND, format_instant
 from mockserver.sandbox.real_time import wall_clock
 
 _WARNINGS_SHOWN = 3
@@ -38,7 +38,9 @@ def error_lines(errors: Sequence[str]) -> list[str]:
 def failure_of(trial: Trial, turn: Turn) -> Finding:
     story = [*last_request_lines(turn), *error_lines(turn.run.errors)]
     if trial.harness.is_worker:
-        if not turn.run.timed_out:
+        if turn.run.failure == "exited" and turn is trial.turns[0]:
+            story.append("If one run is one poll, drop --worker.")
+        elif not turn.run.timed_out:
             story.append("A worker is started once, so it must outlive errors.")
         elif not any("hang" in name for r in turn.requests[-1:] for name in r.faults):
             story.append("If it sleeps for longer than that between polls, raise --timeout.")
@@ -90,7 +92,7 @@ def with_clues(trial: Trial, judgement: Judgement) -> Judgement:
                 *error_lines(turn.run.errors[-2:]),
             ]
     last = last._replace(details=[*last.details, *clues])
-    return judgement._replace(findings=[*_wrong_clock(trial), *others, last])
+    return judgement._replace(findings=[*(_wrong_clock(trial) or _left_over(trial)), *others, last])
 
 
 def _wrong_clock(trial: Trial) -> list[Finding]:
@@ -102,6 +104,22 @@ def _wrong_clock(trial: Trial) -> list[Finding]:
             if any(abs(bound - real) < _NEAR for bound in bounds):
                 story = [f"It asked: {request}", _WAYS_OUT]
                 return [Finding("it reads the real clock, which is far from the sandbox's", story)]
+    return []
+
+
+def _left_over(trial: Trial) -> list[Finding]:
+    """A watermark in the sandbox's future, on a first run, can only be from an earlier trial."""
+    for request in (request for turn in trial.turns[:1] for request in turn.requests[:1]):
+        query = request.poll and request.poll.query
+        if query and max(query.created_from, query.received_from) > request.at + SECOND:
+            remedy = "Keep its store in MOCKSERVER_STATE_DIR, or empty it with --before."
+            if trial.harness.before:
+                remedy = (
+                    "--before did not empty its store. It is run without a shell, so `*` "
+                    "needs sh -c."
+                )
+            story = [f"Its first run asked for the future: {request}", remedy]
+            return [Finding("it began with what an earlier hazard had left", story)]
     return []
 
 

@@ -1,14 +1,17 @@
 """Tells what happened in a trial, a line at a time."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import groupby
 from urllib.parse import unquote
+from zoneinfo import ZoneInfo
 
 from mockserver.checks.running.traffic import Heard
 from mockserver.checks.running.trial import Trial
 from mockserver.core.durations import format_duration
 from mockserver.core.errors import counted
-from mockserver.core.instants import format_instant, to_datetime
+from mockserver.core.instants import format_instant, parse_instant, to_datetime
+from mockserver.people_first.events import Event
 from mockserver.people_first.log import EventLog
 
 _MOST_LINES = 24
@@ -27,9 +30,10 @@ def shortened(lines: Sequence[str]) -> list[str]:
     return [*lines[:half], f"... {len(lines) - 2 * half:,} more lines ...", *lines[-half:]]
 
 
-def timeline_of(trial: Trial) -> list[str]:
+def timeline_of(trial: Trial, *, is_about_pairs: bool) -> list[str]:
     """The events as they were received, among the polls, the writes and whatever went wrong."""
     log = trial.state.log
+    receipts = partial(_receipts, log, is_about_pairs=is_about_pairs)
     lines: list[str] = []
     told = 0
     is_quiet = True
@@ -42,7 +46,7 @@ def timeline_of(trial: Trial) -> list[str]:
         while not request.poll and visible < len(log.bodies) and log.received[visible] < request.at:
             visible += 1
         if visible > told:
-            lines += _receipts(log, range(told, visible))
+            lines += receipts(range(told, visible))
             told = visible
             is_quiet = False
             pages = []
@@ -57,10 +61,13 @@ def timeline_of(trial: Trial) -> list[str]:
             pages = [heard] if request.poll and not has_failed else []
             # Of the polls that find nothing new, only the first is worth telling.
             is_quiet = not (is_news or has_failed)
-    return shortened([*lines, *_receipts(log, range(told, len(log.bodies)))])
+    return shortened([*lines, *receipts(range(told, len(log.bodies)))])
 
 
-def _receipts(log: EventLog, positions: range) -> Iterator[str]:
+def _receipts(log: EventLog, positions: range, *, is_about_pairs: bool) -> Iterator[str]:
+    if is_about_pairs:
+        yield from (_pair_event(log.event_at(p)) for p in positions if "TimePair" in log.types[p])
+        return
     if len(positions) > 4 * _EVENTS_NAMED:
         groups = [list(positions)]
     else:
@@ -73,6 +80,19 @@ def _receipts(log: EventLog, positions: range) -> Iterator[str]:
         elif lag := first - log.created[group[0]]:
             text += f", {format_duration(lag)} after creation"
         yield dated(first, text)
+
+
+def _pair_event(event: Event) -> str:
+    data = event.data
+    zone = ZoneInfo(data["StartTimeZone"])
+    start, end = (
+        f"{to_datetime(parse_instant(time)).astimezone(zone):%d %b %H:%M %Z}" if time else "open"
+        for time in (data["StartTime"], data["EndTime"])
+    )
+    lag = event.received - event.created
+    lateness = f", {format_duration(lag)} after creation" if lag else ""
+    pair = f"{data['PersonalReferenceNumber']}, {start} to {end}"
+    return dated(event.received, f"{event.type} ({pair}) is received{lateness}")
 
 
 def _events(log: EventLog, positions: Sequence[int]) -> str:

@@ -23,6 +23,7 @@ class RunningCallable:
         self._lines: deque[bytes] = deque(maxlen=_MOST_LINES)
         self._raised: BaseException | None = None
         self._is_abandoned = False
+        self._variables = variables
         self._thread = threading.Thread(target=self._work, args=(function, variables), daemon=True)
         self._thread.start()
 
@@ -45,7 +46,9 @@ class RunningCallable:
         if self._raised is None:
             return Run(output)
         trace = "".join(traceback.format_exception(self._raised)).splitlines()
-        return Run(output, f"raised {type(self._raised).__name__}", last_errors(trace))
+        return Run(
+            output, f"raised {type(self._raised).__name__}", last_errors(trace, self._variables)
+        )
 
     def _work(self, function: Callable[..., Any], variables: Mapping[str, str]) -> None:
         try:

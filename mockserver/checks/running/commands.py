@@ -15,7 +15,7 @@ from mockserver.checks.running.run import Run, last_errors, lines_of
 Output: TypeAlias = Literal["read", "jammed", "broken"]
 
 _MOST_OUTPUT = 256 * 1024 * 1024
-_ERRORS_KEPT = 64 * 1024
+_ERRORS_READ = 64 * 1024
 _CHUNK = 64 * 1024
 _ROOM_IN_A_JAMMED_PIPE = 200
 _READER_SECONDS = 2
@@ -25,6 +25,7 @@ class RunningCommand:
     def __init__(
         self, command: Sequence[str], variables: Mapping[str, str], output: Output = "read"
     ) -> None:
+        self._variables = variables
         self._lock = threading.Lock()
         self._stopping = threading.Lock()
         self._output = bytearray()
@@ -33,11 +34,11 @@ class RunningCommand:
         self._process = ExitStack()
         output_from, output_to = os.pipe()
         errors_from, errors_to = os.pipe()
-        self._readers = [_thread(self._read_errors, errors_from)]
+        self._readers = [_thread(self._read, errors_from, self._errors)]
         if output == "broken":
             os.close(output_from)
         else:
-            self._readers.append(_thread(self._read_output, output_from))
+            self._readers.append(_thread(self._read, output_from, self._output))
         if output == "jammed":
             os.write(output_to, b"\n" * (_pipe_capacity() - _ROOM_IN_A_JAMMED_PIPE))
         else:
@@ -75,27 +76,27 @@ class RunningCommand:
     def take(self) -> Run:
         code = self._child.returncode
         with self._lock:
-            # A process that is still running may be part of the way through a line.
-            end = self._output.rfind(b"\n") + 1 if code is None else len(self._output)
-            output = bytes(self._output[:end])
-            errors = lines_of(bytes(self._errors))
-            del self._output[:end]
-            self._errors.clear()
-        return Run(output, f"exited with {code}" if code else None, last_errors(errors))
+            output = _cut_off(self._output, is_whole=code is not None)
+            log = _cut_off(self._errors, is_whole=code is not None)
+        errors = last_errors(lines_of(log[-_ERRORS_READ:]), self._variables)
+        return Run(output, f"exited with {code}" if code else None, errors, log=log)
 
-    def _read_output(self, descriptor: int) -> None:
-        self._may_read.wait()
+    def _read(self, descriptor: int, kept: bytearray) -> None:
+        if kept is self._output:
+            self._may_read.wait()
         with open(descriptor, "rb", buffering=0) as pipe:
             while chunk := pipe.read(_CHUNK):
                 with self._lock:
-                    self._output += chunk[: _MOST_OUTPUT - len(self._output)]
+                    kept += chunk
+                    del kept[:-_MOST_OUTPUT]
 
-    def _read_errors(self, descriptor: int) -> None:
-        with open(descriptor, "rb", buffering=0) as pipe:
-            while chunk := pipe.read(_CHUNK):
-                with self._lock:
-                    self._errors += chunk
-                    del self._errors[:-_ERRORS_KEPT]
+
+def _cut_off(kept: bytearray, *, is_whole: bool) -> bytes:
+    """A process that is still running may be part of the way through a line."""
+    end = len(kept) if is_whole else kept.rfind(b"\n") + 1
+    taken = bytes(kept[:end])
+    del kept[:end]
+    return taken
 
 
 def _thread(target: Callable[..., object], *arguments: object) -> threading.Thread:

@@ -13,6 +13,7 @@ from mockserver.core.errors import InputError
 from mockserver.core.variables import filled_in, with_own_variables
 from mockserver.people_first.snapshot.held import Held, read_held
 from mockserver.people_first.snapshot.tables import require_table
+from mockserver.sandbox.masking import MASK, mask_command, mask_line
 
 # A command as words or as one line, or a callable that may take the variables.
 Helper: TypeAlias = str | Sequence[str] | Callable[..., Any]
@@ -102,7 +103,7 @@ class Harness(NamedTuple):
             "worker": self.is_worker,
             "holds": _as_pairs(self.holds),
             "processed": as_text(self.processed),
-            "env": _as_pairs(self.env),
+            "env": [_as_assignment(name, str(value)) for name, value in self.env.items()],
             "before": as_text(self.before),
             "sink_down": as_text(self.sink_down),
             "sink_up": as_text(self.sink_up),
@@ -113,14 +114,25 @@ def require_helper(option: str, helper: Helper | None) -> None:
     """One whose program is named by a variable can be found only later."""
     if helper is not None and not callable(helper):
         words = _words(option, helper)
-        if not words or not {"$", "{"} & set(words[0]):
+        if not words:
+            raise InputError(f"{option} needs a command.")
+        if not {"$", "{"} & set(words[0]):
             find_program(words)
 
 
 def as_text(helper: Helper | None) -> str | None:
-    if helper is None or isinstance(helper, str):
-        return helper
-    return "..." if callable(helper) else join_command(map(str, helper))
+    """For a report, and so with its secrets masked."""
+    if helper is None or callable(helper):
+        return None if helper is None else "..."
+    if isinstance(helper, str):
+        return " ".join(mask_command(helper.split(" ")))
+    return join_command(mask_command(list(map(str, helper))))
+
+
+def _as_assignment(name: str, value: str) -> str:
+    shown = mask_line(f"{name}={value}", {})
+    # A secret with a space in it would be masked only as far as that.
+    return f"{name}={MASK}" if shown.startswith(f"{name}={MASK}") else shown
 
 
 def _as_pairs(helpers: Mapping[str, Helper]) -> list[str]:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from mockserver.sandbox.masking import mask_line
@@ -18,6 +18,8 @@ class Run(NamedTuple):
     failure: str | None = None
     errors: Sequence[str] = ()
     timed_out: bool = False
+    # All of standard error, where a logging library writes. It is not for reports.
+    log: bytes = b""
 
     @property
     def lines(self) -> list[str]:
@@ -50,7 +52,7 @@ def names_an_exception(lines: Sequence[str]) -> bool:
     return any(map(_NAMES_AN_EXCEPTION.search, lines))
 
 
-def last_errors(lines: Sequence[str]) -> list[str]:
+def last_errors(lines: Sequence[str], variables: Mapping[str, str]) -> list[str]:
     """The end, with the exception's name, which Node.js and Java put above their stack."""
     telling = [line for line in lines if not _IS_A_FRAME.match(line)]
     earlier = telling[:-_ERROR_LINES]
@@ -58,4 +60,4 @@ def last_errors(lines: Sequence[str]) -> list[str]:
     if not names_an_exception(shown):
         shown[:0] = [line for line in earlier if _NAMES_AN_EXCEPTION.search(line)][-1:]
     # These lines go into reports, which CI keeps.
-    return [mask_line(line, os.environ) for line in shown]
+    return [mask_line(line, {**os.environ, **variables}) for line in shown]

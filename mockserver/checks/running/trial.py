@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterable
-from contextlib import suppress
+from pathlib import Path
 
 from mockserver.checks.hazards.script import TURN, Beat, Cue, Step
 from mockserver.checks.running.harness import Harness
@@ -38,6 +38,9 @@ class Trial:
         self.is_in_real_time = real_time
         self.traffic = Traffic()
         self.turns: list[Turn] = []
+        # Why steps were not played.
+        self.left_out: list[str] = []
+        self._folder = folder
         self.own_variables = {"MOCKSERVER_STATE_DIR": folder}
         self._runner = Worker(self) if harness.is_worker else OneOffs(self)
         self._faults_of_turn: list[int] = []
@@ -45,6 +48,10 @@ class Trial:
     def variables(self, skew: int = 0) -> dict[str, str]:
         now = format_instant(self.state.clock.now + skew)
         return self.sandbox.env | {"MOCKSERVER_NOW": now} | self.own_variables
+
+    def has_kept_files(self) -> bool:
+        folder = Path(self._folder)
+        return folder.is_dir() and any(folder.iterdir())
 
     def call(self, option: str) -> Run:
         """Run the command that was given as `option`, if one was."""
@@ -93,9 +100,12 @@ class Trial:
         self._runner.close()
 
     def _perform(self, step: Step) -> None:
-        """A step that has become impossible is left out, as after shrinking has removed a hire."""
-        with suppress(InputError), transaction(self.live) as state:
-            run_step(state, {"place": "a hazard", **step})
+        """An impossible step is left out, because a drawn one may be, or one that came late."""
+        try:
+            with transaction(self.live) as state:
+                run_step(state, {"place": step["do"], **step})
+        except InputError as error:
+            self.left_out.append(str(error))
 
     def one_turn(self, cue: Cue) -> Turn:
         self.wait(0)
@@ -112,6 +122,8 @@ class Trial:
                 self.call("--sink-up")
         self.end_faults()
         self.turns.append(Turn(now, cue, run, self.traffic.take(), was_disturbed))
+        for number in cue.before_request.keys() - range(len(self.turns[-1].heard) + 1):
+            self.left_out.append(f"a run made no request {number} for steps to come before.")
         if run.timed_out or (self.harness.is_worker and run.failure and not was_disturbed):
             raise CutShortError
         self.wait(0)

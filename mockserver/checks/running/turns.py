@@ -134,7 +134,10 @@ class OneOffs:
         interludes.finish()
         trial.traffic.wait_for_answers()
         first, *others = (running.take() for running in self._runs)
-        run = first._replace(output=b"\n".join(run.output for run in (*others, first)))
+        run = first._replace(
+            output=b"\n".join(run.output for run in (*others, first)),
+            log=b"\n".join(run.log for run in (*others, first)),
+        )
         return Outcome(
             run if has_ended else overran(run, trial.harness.timeout), self._was_disturbed
         )
