@@ -9,7 +9,7 @@ import sys
 import threading
 
 import pytest
-from support import Receiver, cli, free_port, ticks
+from support import ROOT, Receiver, cli, free_port, ticks
 
 from mockserver import InputError
 from mockserver.checks import check_receiver
@@ -180,6 +180,8 @@ class AnswersOkToAll(Correct):
 def test_forgery_may_get_200_only_if_it_is_seen_to_have_no_effect():
     check(AnswersOkToAll(), hazards=["forged"]).assert_passed()
     with Receiver(AnswersOkToAll()) as receiver:
+        replay = ROOT / "tests/data/replay-1-receiver.yaml"
+        check_receiver(receiver.url, holds={"absences": list}, replay=replay).assert_passed()
         assert "give --processed or --holds" in str(
             check_receiver(receiver.url, hazards=["forged"])
         )

@@ -1,5 +1,6 @@
 """`check writer`. test_corpus has its bugs and its correct designs."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,7 @@ from integrations.pollers import ReceiptWatermark
 from support import Client
 
 from benchmarks import verdicts
+from benchmarks.corpus import CORPUS
 from mockserver import InputError
 from mockserver.checks import check_writer, each_hazard
 
@@ -138,3 +140,24 @@ def test_hazard_whose_faults_met_no_request_has_not_passed():
 
     (failure,) = check_writer(writes_by_a_side_door, hazards=["refused-write"]).failures
     assert failure.summary == "no request met the hazard's faults, so nothing was observed"
+
+
+def test_scenario_with_dates_and_a_simulation_serves_hazards_and_episodes(tmp_path):
+    step = {"at": "2026-02-01T00:00:00Z", "do": "add_time_allocation", "name": "Depot"}
+    (tmp_path / "own.json").write_text(
+        json.dumps({"scenario": "demo", "people": 3, "steps": [step]})
+    )
+
+    class NeedsItsAllocation(CORPUS["EntryForEachPair"]):
+        def create(self, entry):
+            depot = next(self.listed("time_allocations", name="Depot"))
+            super().create(entry | {"time_allocation_id": depot["id"]})
+
+    options = {
+        "scenario": tmp_path / "own.json",
+        "hazards": ["clock-changes", "explore"],
+        "episodes": 2,
+    }
+    check_writer(
+        lambda env: NeedsItsAllocation(env).run(), output_dir=tmp_path, **options
+    ).assert_passed()

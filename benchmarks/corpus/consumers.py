@@ -1,7 +1,7 @@
 """Correct pollers, each of another design."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from datetime import datetime, timedelta
 from http.client import HTTPException
@@ -215,9 +215,13 @@ class PollsForEver(Watermark):
     options = {"worker": True}
 
     def run(self) -> None:
-        while True:
-            pause = 1.0
-            with suppress(*FAILURES):
-                super().run()
-                pause = 0.01
-            time.sleep(pause)
+        for_ever(super().run)
+
+
+def for_ever(poll: Callable[[], None]) -> None:
+    while True:
+        pause = 1.0
+        with suppress(*FAILURES):
+            poll()
+            pause = 0.01
+        time.sleep(pause)

@@ -1,16 +1,14 @@
 """Correct writers of time entries, each of another design or rule."""
 
 import re
-import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from typing import Any
 from urllib.parse import urlencode
 from zoneinfo import ZoneInfo
 
-from benchmarks.corpus.consumers import FAILURES
+from benchmarks.corpus.consumers import FAILURES, for_ever
 from benchmarks.corpus.specimen import Json, Specimen, StatusError, sortable, stamp
 
 SOURCE = "corpus"
@@ -214,9 +212,4 @@ class WritesForEver(EntryForEachPair):
     options = {"worker": True}
 
     def run(self) -> None:
-        while True:
-            pause = 1.0
-            with suppress(*FAILURES):
-                super().run()
-                pause = 0.01
-            time.sleep(pause)
+        for_ever(super().run)

@@ -18,7 +18,7 @@ from mockserver.checks.running.trial import Trial
 from mockserver.checks.suite import Check, Plan
 from mockserver.core.durations import Duration, duration_of, format_duration
 from mockserver.core.errors import InputError
-from mockserver.core.instants import HOUR, SECOND, format_instant
+from mockserver.core.instants import HOUR, SECOND, format_instant, parse_instant
 from mockserver.sandbox.real_time import wall_clock
 from mockserver.scenario.document import Scenario
 
@@ -42,6 +42,11 @@ class PollingCheck(Check):
         self._trials = 0
         self._uses_state_dir = False
 
+    @property
+    def start(self) -> int:
+        """Where the clock stands at the start of a named hazard."""
+        return parse_instant(str(self.base.now)) if self.base.has_fixed_now else wall_clock()
+
     @abstractmethod
     def judge(self, trial: Trial, hazard: Hazard, scenario: Scenario) -> Judgement:
         """Plays the hazard, too."""
@@ -59,7 +64,12 @@ class PollingCheck(Check):
         hazard = Hazard(
             "contract", "an episode", "", lambda _: beats, episode.settings, is_drawn=True
         )
-        return self.attempt(hazard, replace(self.base, seed=episode.seed, now=episode.now))
+        scenario = replace(self.base, seed=episode.seed)
+        # A scenario's steps may name dates, so it is built at its own time and then waited on.
+        if scenario.steps and (lead := parse_instant(episode.now) - self.start) > SECOND:
+            beats.insert(0, lead - SECOND)
+            return self.attempt(hazard, scenario)
+        return self.attempt(hazard, replace(scenario, now=episode.now))
 
     def drawing(self, number: int) -> Drawing:
         return Drawing(

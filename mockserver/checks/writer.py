@@ -7,6 +7,7 @@ from typing import Any, get_args
 from zoneinfo import ZoneInfo
 
 from mockserver.checks.exploring.episode import Episode
+from mockserver.checks.exploring.times import FIRST_YEAR
 from mockserver.checks.exploring.writer import draw_writer_episode
 from mockserver.checks.hazards.operations import WRITER_OPERATIONS
 from mockserver.checks.hazards.script import TURN, Beat, Cue, Hazard
@@ -35,7 +36,7 @@ from mockserver.checks.suite import (
 )
 from mockserver.core.durations import Duration, duration_of
 from mockserver.core.errors import InputError, unknown
-from mockserver.core.instants import MINUTE, SECOND
+from mockserver.core.instants import MINUTE, SECOND, to_datetime
 from mockserver.sandbox.settings import Settings
 from mockserver.scenario import files
 from mockserver.scenario.document import FIXED_NOW, Scenario, extend
@@ -113,7 +114,9 @@ class WriterCheck(PollingCheck):
         step: int | None,
     ) -> None:
         loaded = files.load(scenario or "empty")
-        base = extend(loaded, {"now": loaded.now or FIXED_NOW, "speed": 0})
+        # Hazards pass through months, and the work of simulated people would bury their own.
+        idle = {"activity": False, "days": 0, "every_event_type": False, "hard_cases": False}
+        base = extend(loaded, {"now": loaded.now or FIXED_NOW, "speed": 0, **idle})
         stage = stage_for(max_lag)._replace(
             zone=ZoneInfo(Settings().changed(base.settings).timezone)
         )
@@ -134,7 +137,8 @@ class WriterCheck(PollingCheck):
             self.foregone = first_look
 
     def draw(self, number: int) -> Episode:
-        return draw_writer_episode(self.drawing(number))
+        first_year = to_datetime(self.start).year + 2 if self.base.steps else FIRST_YEAR
+        return draw_writer_episode(self.drawing(number), first_year)
 
     def own_options(self) -> dict[str, Any]:
         return self._options

@@ -1,19 +1,22 @@
 """Draws the times of an episode, with a bias towards edges."""
 
+from calendar import isleap
 from datetime import UTC, timedelta, tzinfo
+from itertools import count
 
 from mockserver.core.dates import date
 from mockserver.core.dice import Dice
 from mockserver.core.instants import DAY, HOUR, MINUTE, SECOND, clock_changes, local_instant
 
 # In the past for good, so that the same seed gives the same episodes in any year.
-_YEARS = (2023, 2024, 2025)
+FIRST_YEAR = 2023
 _MILLISECOND = SECOND // 1000
 
 
-def an_edge(dice: Dice, number: int, zone: tzinfo) -> int:
+def an_edge(dice: Dice, number: int, zone: tzinfo, first_year: int = FIRST_YEAR) -> int:
     """The kinds come in turn, so that a few episodes meet them all."""
-    year = dice.pick(_YEARS)
+    year = first_year + dice.below(3)
+    leap_year = next(filter(isleap, count(first_year)))
     new_year = date(year, 1, 1)
     any_day = new_year + timedelta(dice.below(365))
     summer_day = date(year, dice.between(4, 9), dice.between(1, 28))
@@ -24,7 +27,7 @@ def an_edge(dice: Dice, number: int, zone: tzinfo) -> int:
         *clocks[::-1],
         local_instant(date(year, dice.between(2, 12), 1), 0, dice.pick([UTC, zone])),
         local_instant(any_day, 0, UTC),
-        local_instant(date(2024, 2, 29) + timedelta(dice.below(2)), 0, UTC),
+        local_instant(date(leap_year, 2, 29) + timedelta(dice.below(2)), 0, UTC),
         local_instant(any_day, 60 * dice.pick([1, 10, 12, 13]), UTC),
         local_instant(any_day, dice.below(24 * 60), UTC),
     ]

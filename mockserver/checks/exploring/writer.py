@@ -28,16 +28,18 @@ _LENGTHS = (1, 29, 59, 60, 240, 240, 450, 480, 480, 720)
 _GAP = SECOND // 200
 
 
-def draw_writer_episode(drawing: Drawing) -> Episode:
+def draw_writer_episode(drawing: Drawing, first_year: int) -> Episode:
     dice = drawing.dice
     now = (
-        an_edge(dice, drawing.number, drawing.stage.zone)
+        an_edge(dice, drawing.number, drawing.stage.zone, first_year)
         + 2 * DAY
         + dice.pick([-MINUTE, dice.below(DAY)])
     )
     timesheet = _Timesheet(drawing, now)
     steps = timesheet.opening()
     may_lock = dice.chance(0.15) and "locked-days" not in drawing.scope.skipped
+    # Never the day of the start, which a worker's MOCKSERVER_NOW takes for today.
+    through = local_date(now, drawing.stage.zone) - timedelta(dice.between(2, 3))
     for _ in range(dice.between(2, 4)):
         for _ in range(dice.between(1, 4)):
             for step in timesheet.change():
@@ -47,8 +49,6 @@ def draw_writer_episode(drawing: Drawing) -> Episode:
                 ]
         steps += [drawing.wait(), {"run": _run(drawing, timesheet)}]
         if may_lock and dice.chance(0.5):
-            # Never the day of the start, which a worker's MOCKSERVER_NOW takes for today.
-            through = local_date(now, drawing.stage.zone) - timedelta(dice.between(2, 3))
             steps.append({"do": "lock_dates", "through": str(through)})
     return Episode(
         FORMAT, "writer", dice.below(10_000), format_instant(now), drawing.settings(), steps

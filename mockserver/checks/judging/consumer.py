@@ -83,7 +83,7 @@ def judge_consumer(trial: Trial, hazard: Hazard, evidence: Evidence) -> Judgemen
         lacking += state.findings
     repeats = [] if evidence.at_least_once else _repeats(trial, hazard, printed, total)
     return Judgement(
-        [*lacking, *repeats, *broken, *hammering(trial)],
+        [*lacking, *repeats, *broken, *_hammering(trial)],
         ", and ".join(filter(None, (success, state.success))),
         is_recovering or bool(lacking and not broken),
         (*reading_progress(trial), len(counts), *state.progress),
@@ -141,7 +141,7 @@ def _was(items: Sequence[object]) -> str:
     return "was" if len(items) == 1 else "were"
 
 
-def hammering(trial: Trial) -> list[Finding]:
+def _hammering(trial: Trial) -> list[Finding]:
     """Only a wait in seconds is judged: a date means little to a clock that is not ours."""
     for turn in trial.turns:
         if any(fault.get("form") == "date" for fault in turn.cue.faults):

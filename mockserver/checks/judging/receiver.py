@@ -54,7 +54,7 @@ class ReceiverJudge:
             effects = self._judge_effects(answers)
         if is_all_answered and judges_store:
             state = judge_state(self._trial, advice, self._old_rows)
-        is_seen = self._trial.harness.processed is not None or bool(judges_store and state.success)
+        is_seen = self._trial.harness.processed is not None or judges_store
         seen = [*effects.findings, *state.findings]
         statuses = _judge_statuses(
             answers, may_ignore_forgeries=is_seen and not seen, sees_effects=self.sees_effects

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from mockserver.checks.hazards.script import Hazard
 from mockserver.checks.hazards.writer import BY_HAND
-from mockserver.checks.judging.consumer import hammering, reading_progress
+from mockserver.checks.judging.consumer import reading_progress
 from mockserver.checks.judging.judgement import Judgement
 from mockserver.checks.judging.misbooked import Inquiry, headline
 from mockserver.checks.judging.runs import broken_turns, judge_runs
@@ -42,7 +42,7 @@ class WriterJudge:
             return Judgement(broken)
         if self._is_loud_about_a_lock(mistakes):
             return self._judge_stopped_writer()
-        findings = [*self._meddling(), *broken, *hammering(trial)]
+        findings = [*self._meddling(), *broken]
         if mistakes:
             story = list(map(headline, mistakes[:_MISTAKES_SHOWN]))
             story += Inquiry(trial, self._hazard, self.account, rule).explain(mistakes)
