@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 from integrations.pollers import ReceiptWatermark
-from support import Client
+from ruamel.yaml import YAML
+from support import ROOT, Client
 
 from benchmarks import verdicts
 from benchmarks.corpus import CORPUS
@@ -161,3 +162,18 @@ def test_scenario_with_dates_and_a_simulation_serves_hazards_and_episodes(tmp_pa
     check_writer(
         lambda env: NeedsItsAllocation(env).run(), output_dir=tmp_path, **options
     ).assert_passed()
+
+
+def test_run_that_failed_at_a_lock_is_excused_when_the_pair_is_changed_back(tmp_path):
+    replay = YAML(typ="safe").load(ROOT / "tests/data/replay-1-writer.yaml")
+    review = {"person": "zoe", "pair": "shift"}
+    replay["steps"][-1:] = [
+        {"do": "lock_dates", "through": "yesterday"},
+        {"do": "reject_time_pair", **review},
+        {"run": {}},
+        {"wait": "1s"},
+        {"do": "approve_time_pair", **review},
+    ]
+    (tmp_path / "back.json").write_text(json.dumps(replay))
+    (result,) = verdicts.check("StopsAtALock", replay=tmp_path / "back.json").results
+    assert result.summary == "480 minutes booked rightly, in 1 entry"

@@ -126,8 +126,9 @@ def _played(steps: Iterable[Step]) -> list[Step | int]:
             beats.append(parse_duration(step["wait"]))
         else:
             many = msgspec.convert(step, Burst)
+            lag = {"lag": many.lag} if parse_duration(many.lag) else {}
             for beat in burst(many.types, many.burst, parse_duration(many.apart)):
-                beats.append(beat if isinstance(beat, int) else beat | {"lag": many.lag})
+                beats.append(beat if isinstance(beat, int) else beat | lag)
     return beats
 
 

@@ -43,10 +43,11 @@ def draw_writer_episode(drawing: Drawing, first_year: int) -> Episode:
     for _ in range(dice.between(2, 4)):
         for _ in range(dice.between(1, 4)):
             for step in timesheet.change():
-                steps += [
-                    drawing.wait(_GAP) if dice.chance(0.3) else {"wait": "1s"},
-                    step | drawing.lag(),
-                ]
+                wait = drawing.wait(_GAP) if dice.chance(0.3) else {"wait": "1s"}
+                if step["do"] == "clock_out":
+                    # A pair of several days would be nobody's shift.
+                    wait = {"wait": f"{dice.between(0, 720)}m1s"}
+                steps += [wait, step | drawing.lag()]
         steps += [drawing.wait(), {"run": _run(drawing, timesheet)}]
         if may_lock and dice.chance(0.5):
             steps.append({"do": "lock_dates", "through": str(through)})

@@ -12,7 +12,6 @@ from mockserver.checks.judging.sheets import Account, Mistake
 from mockserver.checks.judging.timesheet import Rule
 from mockserver.checks.report import Finding
 from mockserver.checks.running.trial import Trial
-from mockserver.checks.running.turns import Turn
 from mockserver.core.errors import counted
 
 _MISTAKES_SHOWN = 3
@@ -40,8 +39,12 @@ class WriterJudge:
         broken, is_recovering = judge_runs(trial, self._hazard)
         if trial.turns[-1].run.timed_out:
             return Judgement(broken)
-        if self._is_loud_about_a_lock(mistakes):
-            return self._judge_stopped_writer()
+        if self._was_loud_about_a_lock():
+            is_locked = trial.state.account.is_locked
+            days = (day for mistake in mistakes for day in mistake.wrong.days)
+            if trial.turns[-1].run.failure or any(map(is_locked, days)):
+                return self._judge_stopped_writer()
+            broken = []  # A later change has made the refused write needless.
         findings = [*self._meddling(), *broken]
         if mistakes:
             story = list(map(headline, mistakes[:_MISTAKES_SHOWN]))
@@ -57,18 +60,16 @@ class WriterJudge:
             (*reading_progress(trial), -len(mistakes), -_minutes_wrong(mistakes)),
         )
 
-    def _is_loud_about_a_lock(self, mistakes: list[Mistake]) -> bool:
-        is_locked = self._trial.state.account.is_locked
-        if not any(is_locked(day) for mistake in mistakes for day in mistake.wrong.days):
-            return False
+    def _was_loud_about_a_lock(self) -> bool:
+        """And did not fail before that for any other reason."""
         is_worker = self._trial.harness.is_worker
-
-        def is_loud(turn: Turn) -> bool:
-            was_refused = any(request.status == 422 for request in turn.requests)
-            return was_refused and bool(turn.run.failure or (is_worker and turn.run.errors))
-
-        loud = next(filter(is_loud, self._trial.turns), None)
-        return loud is not None and all(t.at >= loud.at for t in broken_turns(self._trial))
+        for turn in self._trial.turns:
+            was_refused = any(
+                r.status == 422 and "is locked" in (r.hint or "") for r in turn.requests
+            )
+            if was_refused and (turn.run.failure or (is_worker and turn.run.errors)):
+                return all(broken.at >= turn.at for broken in broken_turns(self._trial))
+        return False
 
     def _judge_stopped_writer(self) -> Judgement:
         """It may stay stuck until someone helps it, but must not book more each time it tries."""

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable
+from itertools import groupby
 from pathlib import Path
 
 from mockserver.checks.hazards.script import TURN, Beat, Cue, Step
@@ -10,12 +11,13 @@ from mockserver.checks.running.run import Run
 from mockserver.checks.running.traffic import Traffic
 from mockserver.checks.running.turns import OneOffs, Turn
 from mockserver.checks.running.worker import Worker
-from mockserver.core.errors import InputError
+from mockserver.core.errors import InputError, RefusedError
 from mockserver.core.instants import DAY, HOUR, SECOND, format_instant
+from mockserver.people_first.emit import emit
 from mockserver.sandbox.api.sandbox import Sandbox, live_of
 from mockserver.sandbox.faults.plan import add_fault
 from mockserver.sandbox.real_time import wall_clock
-from mockserver.sandbox.scheduler import jump_to
+from mockserver.sandbox.scheduler import jump_to, settle
 from mockserver.sandbox.transaction import transaction
 from mockserver.scenario.steps import run_step
 
@@ -59,13 +61,17 @@ class Trial:
         return self.harness.call(option, helper, self.variables())
 
     def play(self, beats: Iterable[Beat]) -> None:
-        for beat in beats:
-            if isinstance(beat, dict):
-                self._perform(beat)
-            elif isinstance(beat, int):
-                self.wait(beat)
-            else:
-                self.turn(beat)
+        for is_plain, group in groupby(beats, key=_is_part_of_a_burst):
+            if is_plain and not self.is_in_real_time:
+                self._play_burst(group)
+                continue
+            for beat in group:
+                if isinstance(beat, dict):
+                    self._perform(beat)
+                elif isinstance(beat, int):
+                    self.wait(beat)
+                else:
+                    self.turn(beat)
 
     def wait(self, ticks: int) -> None:
         target = self.state.clock.now + ticks
@@ -99,6 +105,20 @@ class Trial:
     def close(self) -> None:
         self._runner.close()
 
+    def _play_burst(self, beats: Iterable[Beat]) -> None:
+        """Thousands of events that name only a type need no checking, nor a transaction each."""
+        with transaction(self.live) as state:
+            for beat in beats:
+                if isinstance(beat, int):
+                    jump_to(state, state.clock.now + beat, self.live.context)
+                elif isinstance(beat, dict):
+                    try:
+                        with state.company.all_or_nothing():
+                            emit(state.company, beat["event_type"], lag=beat.get("lag"))
+                    except RefusedError as error:
+                        self.left_out.append(f"emit: {error}")
+                    settle(state)
+
     def _perform(self, step: Step) -> None:
         """An impossible step is left out, because a drawn one may be, or one that came late."""
         try:
@@ -128,3 +148,9 @@ class Trial:
             raise CutShortError
         self.wait(0)
         return self.turns[-1]
+
+
+def _is_part_of_a_burst(beat: Beat) -> bool:
+    if isinstance(beat, dict):
+        return beat["do"] == "emit" and beat.keys() <= {"do", "event_type", "lag"}
+    return isinstance(beat, int)
