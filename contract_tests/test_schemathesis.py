@@ -61,6 +61,7 @@ def test_document_is_valid_and_self_contained(demo, name):
     assert text.count('"$ref":"') == text.count('"$ref":"#/components/') > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BASES)
 def test_server_keeps_to_its_document(demo, name, request, tmp_path):
     examples = request.config.getoption("--fuzz-examples")

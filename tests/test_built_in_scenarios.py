@@ -151,6 +151,7 @@ def test_flaky_network(mock_sandbox, stream, webhook_inbox):
     assert struck == {"duplicate_webhook", "reorder_webhook", "drop_webhook"}
 
 
+@pytest.mark.slow
 @pytest.mark.mockserver("large-employer")
 def test_large_employer(company, stream):
     assert len(company.people()) >= 2000

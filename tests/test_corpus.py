@@ -41,7 +41,11 @@ STYLES = {
 }
 
 
-@pytest.mark.parametrize("name", BUGS)
+def slow_if_explored(name):
+    return pytest.param(name, marks=[pytest.mark.slow] * (CORPUS[name].caught_by[0] == "explore"))
+
+
+@pytest.mark.parametrize("name", [slow_if_explored(name) for name in BUGS])
 def test_bug_fails_with_its_true_cause(name):
     specimen = CORPUS[name]
     hazard, told = specimen.caught_by

@@ -201,6 +201,7 @@ YAML_TEXT = st.lists(
 ).map("".join)
 
 
+@pytest.mark.slow
 @settings(max_examples=500)
 @given(DOCUMENTS.map(json.dumps) | YAML_TEXT, st.sampled_from(["yaml", "json"]))
 def test_scenario_files(tmp_path_factory, text, suffix):

@@ -27,6 +27,7 @@ def run(pytester, monkeypatch):
     return run_tests
 
 
+@pytest.mark.slow
 def test_200_tests_on_two_workers_never_see_each_other(run):
     source = """
 @pytest.mark.parametrize("number", range(200))

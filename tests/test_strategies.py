@@ -56,6 +56,7 @@ def test_history_can_be_played_and_gives_valid_events(history):
         assert events[-1].time_of_receipt <= sandbox.clock.now
 
 
+@pytest.mark.slow
 def test_history_shrinks_to_the_steps_that_matter():
     def has_a_leaver(history):
         return any(step["do"] == "make_leaver" for step in history["steps"])

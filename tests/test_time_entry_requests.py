@@ -83,6 +83,7 @@ def test_burst_limit_is_enforced_on_the_sandbox_clock(mock_sandbox, api):
     assert api.get("/me").status_code == 200
 
 
+@pytest.mark.slow
 @pytest.mark.mockserver(settings={"rate_limit": True})
 def test_hourly_limit_lifts_when_the_hour_is_over(mock_sandbox, api):
     for _ in range(180):

@@ -17,7 +17,8 @@ _WARNINGS_SHOWN = 3
 # A query this near to a clock may have been made from it.
 _NEAR = 3 * DAY
 _WAYS_OUT = (
-    "Read the time from MOCKSERVER_NOW or from an answer's Date header, or give --real-time."
+    "Read the time from MOCKSERVER_NOW or from an answer's Date header, or check a consumer "
+    "with --real-time."
 )
 _IF_A_WORKER = "If it is meant to go on polling and never exit, give --worker."
 
