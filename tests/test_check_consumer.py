@@ -41,6 +41,7 @@ def test_bug_fails_its_hazard_and_the_report_says_why(hazard, poller, told):
     assert told in str(report)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", [pollers.ReceiptWatermark, pollers.LookBack])
 def test_correct_python_design_passes(design):
     check_consumer(design(), episodes=3, skip=["hang", "overlap"]).assert_passed()
@@ -111,6 +112,7 @@ def test_hanging_command_is_ended_with_its_children(tmp_path):
     os.close(reader)
 
 
+@pytest.mark.slow
 def test_command_line_gives_json_junit_and_a_replay_that_fails_the_same(tmp_path):
     command = [sys.executable, ROOT / "examples/naive_poller.py"]
     junit = tmp_path / "out/junit.xml"

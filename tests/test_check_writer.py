@@ -121,6 +121,7 @@ def from_a_spreadsheet(env, *, looks_first=True):
                 api.post("/time_entries", json=entry | {"sourceID": str(row)}).raise_for_status()
 
 
+@pytest.mark.slow
 def test_writer_that_never_reads_the_stream_is_compared_with_itself():
     report = check_writer(from_a_spreadsheet, hazards=each_hazard("writer").args[1], episodes=2)
     assert {r.summary for r in report.results[:-1]} == {"ended with the same 3 entries"}, report
@@ -143,6 +144,7 @@ def test_hazard_whose_faults_met_no_request_has_not_passed():
     assert failure.summary == "no request met the hazard's faults, so nothing was observed"
 
 
+@pytest.mark.slow
 def test_scenario_with_dates_and_a_simulation_serves_hazards_and_episodes(tmp_path):
     step = {"at": "2026-02-01T00:00:00Z", "do": "add_time_allocation", "name": "Depot"}
     (tmp_path / "own.json").write_text(

@@ -41,11 +41,14 @@ STYLES = {
 }
 
 
-def slow_if_explored(name):
-    return pytest.param(name, marks=[pytest.mark.slow] * (CORPUS[name].caught_by[0] == "explore"))
+def sampled(names):
+    """Every third is in `make test`, and the rest are in `make test-slow`."""
+    return [
+        pytest.param(name, marks=[pytest.mark.slow] * bool(n % 3)) for n, name in enumerate(names)
+    ]
 
 
-@pytest.mark.parametrize("name", [slow_if_explored(name) for name in BUGS])
+@pytest.mark.parametrize("name", sampled(BUGS))
 def test_bug_fails_with_its_true_cause(name):
     specimen = CORPUS[name]
     hazard, told = specimen.caught_by
@@ -54,7 +57,7 @@ def test_bug_fails_with_its_true_cause(name):
     assert (report.passed, told in str(report)) == (False, True), report
 
 
-@pytest.mark.parametrize("name", STYLES)
+@pytest.mark.parametrize("name", sampled(STYLES))
 def test_correct_style_passes(name):
     verdicts.check(name, hazards=STYLES[name], strict=True).assert_passed()
 

@@ -165,6 +165,7 @@ def test_bad_replay_file_is_refused_with_the_place(change, told, elsewhere):
         check_consumer(pollers.ReceiptWatermark(), replay="bad.yaml")
 
 
+@pytest.mark.slow
 def test_replay_line_of_a_command_runs_as_it_stands():
     first = cli(
         "check",
@@ -186,6 +187,7 @@ def test_fail_fast_stops_and_says_what_it_left():
     assert report.notes[0].endswith("because --fail-fast stopped the check.")
 
 
+@pytest.mark.slow
 def test_terminal_gets_a_bar_and_ctrl_c_reports_what_was_found():
     screen, terminal = pty.openpty()
     arguments = ["check", "consumer", "--hazard", "late-events,explore", "--", *NAIVE]

@@ -166,6 +166,7 @@ def test_hazard_is_a_scenario_too(mock_server):
         mock_server.sandbox("hazard:late-event")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     "path", sorted((ROOT / "fixtures/hazards").iterdir()), ids=lambda p: p.stem
