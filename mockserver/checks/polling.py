@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from mockserver.checks.exploring.drawing import Drawing, Scope
 from mockserver.checks.exploring.episode import Episode, as_beats
-from mockserver.checks.exploring.exploration import left_out_aside, nothing_replayed
+from mockserver.checks.exploring.exploration import as_replayed
 from mockserver.checks.hazards.script import DEFAULT_MAX_LAG, Hazard, Stage
 from mockserver.checks.judging.judgement import Judgement, not_run
 from mockserver.checks.judging.runs import helper_failure, unless_unobserved, with_clues
@@ -93,10 +93,11 @@ class PollingCheck(Check):
             self._has_failed |= bool(judgement.findings)
             self._trials += 1
             self._uses_state_dir |= trial.has_kept_files()
-            if hazard.is_drawn:
-                judgement = _with_left_out(trial, judgement, is_replay=bool(self.plan.replay))
             if not hazard.is_drawn:
                 return with_clues(trial, unless_unobserved(trial, hazard, judgement))
+            if self.plan.replay:
+                has_events = bool(trial.state.log.size)
+                judgement = as_replayed(judgement, trial.left_out, has_events=has_events)
             timeline = (
                 timeline_of(trial, is_about_pairs=self.name == "writer")
                 if judgement.findings
@@ -144,12 +145,6 @@ class PollingCheck(Check):
         if name == "sink-failure" and harness.sink_down is None and not can_break_output:
             return "only --sink-down and --sink-up can break its store"
         return None
-
-
-def _with_left_out(trial: Trial, judgement: Judgement, *, is_replay: bool) -> Judgement:
-    if is_replay and not judgement.findings and not trial.state.log.size:
-        return nothing_replayed(trial.left_out)
-    return judgement._replace(success=judgement.success + left_out_aside(trial.left_out))
 
 
 def stage_for(max_lag: Duration | None, real_time: bool = False) -> Stage:

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from mockserver.checks.delivering import Bench, Target, play_episode
 from mockserver.checks.exploring.drawing import Drawing, Scope
 from mockserver.checks.exploring.episode import Episode
-from mockserver.checks.exploring.exploration import left_out_aside, nothing_replayed
+from mockserver.checks.exploring.exploration import as_replayed
 from mockserver.checks.exploring.receiver import draw_receiver_episode
 from mockserver.checks.hazards.receiver import RECEIVER_HAZARDS, RECEIVER_STATE_HAZARDS
 from mockserver.checks.hazards.receiver_operations import RECEIVER_OPERATIONS
@@ -201,8 +201,6 @@ class ReceiverCheck(Check):
         self._slowest_effect = max(self._slowest_effect, bench.slowest_effect)
         if not any(answer.result.status for answer in bench.sender.answers):
             self.foregone = not_run("the receiver answers nothing")
-        if self.plan.replay and not judgement.findings:
-            if not bench.events_of_script:
-                return nothing_replayed(trial.left_out)
-            return judgement._replace(success=judgement.success + left_out_aside(trial.left_out))
+        if self.plan.replay:
+            return as_replayed(judgement, trial.left_out, has_events=bool(bench.events_of_script))
         return judgement

@@ -140,9 +140,11 @@ def as_story(judgement: Judgement, aside: str = "") -> Judgement:
     return Judgement([Finding(summary + aside, [*judgement.timeline, *details])])
 
 
-def nothing_replayed(left_out: Sequence[str]) -> Judgement:
-    return Judgement([Finding("its steps raised no event, so nothing was observed", left_out)])
-
-
-def left_out_aside(left_out: Sequence[str]) -> str:
-    return f", with {counted(len(left_out), 'step')} left out ({left_out[0]})" if left_out else ""
+def as_replayed(judgement: Judgement, left_out: Sequence[str], *, has_events: bool) -> Judgement:
+    """A replay that passes says which steps were not played, and fails if none had an effect."""
+    if judgement.findings:
+        return judgement
+    if not has_events:
+        return Judgement([Finding("its steps raised no event, so nothing was observed", left_out)])
+    aside = f", with {counted(len(left_out), 'step')} left out ({left_out[0]})" if left_out else ""
+    return judgement._replace(success=judgement.success + aside)
