@@ -1,5 +1,6 @@
 """How many of the corpus's bugs the checks catch, and how many correct integrations they fail."""
 
+import json
 import multiprocessing
 import socket
 import sys
@@ -11,18 +12,20 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.corpus import CORPUS
+from benchmarks.corpus.entry_receivers import EntryCopy
 from benchmarks.corpus.receivers import Inbox
 from benchmarks.corpus.stores import Tables
 from benchmarks.harness import Row
 from mockserver import checks
 from mockserver.checks import Report
 from mockserver.checks.consumer import ConsumerCheck
-from mockserver.checks.receiver import ReceiverCheck
+from mockserver.checks.receiver import EntryReceiverCheck, ReceiverCheck
 from mockserver.checks.writer import WriterCheck
 
 # Only a command can be killed, restarted or have its output broken.
 _NEED_A_COMMAND = ("killed", "sink-failure", "restart")
 _LEVELS = {c.name: c.levels for c in (ConsumerCheck, WriterCheck, ReceiverCheck)}
+_LEVELS[EntryCopy.check] = EntryReceiverCheck.levels
 _SOAK_SEEDS = (1, 2, 3)
 _SOAK_EPISODES = 300
 
@@ -47,9 +50,8 @@ def check(name: str, **options: Any) -> Report:
             with socket.create_server(("127.0.0.1", 0)) as probe:
                 port = probe.getsockname()[1]
             start = [*command, str(port)]
-            return checks.check_receiver(
-                f"http://127.0.0.1:{port}/", start=start, processed=command, **options
-            )
+            options |= _seen_through(specimen, command)
+            return checks.check_receiver(f"http://127.0.0.1:{port}/", start=start, **options)
         apps: list[Inbox] = []
 
         def start_afresh(env: Mapping[str, str]) -> None:
@@ -58,9 +60,14 @@ def check(name: str, **options: Any) -> Report:
         def app(request: dict[str, Any], respond: Any) -> Any:
             return apps[0](request, respond)
 
-        return checks.check_receiver(
-            app, before=start_afresh, processed=lambda: apps[0].processed(), **options
-        )
+        options |= _seen_through(specimen, lambda: list(map(json.loads, apps[0].processed())))
+        return checks.check_receiver(app, before=start_afresh, **options)
+
+
+def _seen_through(receiver: type[Inbox], lister: object) -> dict[str, Any]:
+    if issubclass(receiver, EntryCopy):
+        return {"api": "time-entries", "holds": {"time_entries": lister}}
+    return {"processed": lister}
 
 
 def _run(name: str, env: Mapping[str, str]) -> Iterator[str]:
@@ -88,7 +95,8 @@ def rates() -> Iterator[Row]:
 
 def soak() -> Iterator[Row]:
     """Too long for every run of the benchmarks, so it runs only when it is named."""
-    correct = [name for name, specimen in CORPUS.items() if not specimen.caught_by]
+    explored = (name for name, specimen in CORPUS.items() if not issubclass(specimen, EntryCopy))
+    correct = [name for name in explored if not CORPUS[name].caught_by]
     trials = [(name, seed) for seed in _SOAK_SEEDS for name in correct]
     with _pool() as pool:
         alarms = [alarm for alarm in pool.map(_false_alarm, trials) if alarm]

@@ -1,4 +1,6 @@
-"""Keeps generated control requests away from other servers, quick, and to the point."""
+"""Keeps generated requests away from other servers, quick, and to the point."""
+
+import os
 
 import schemathesis
 
@@ -10,6 +12,8 @@ def before_call(context, case, kwargs):
     # A generated URL could name any port on this machine, and the mock would post to it.
     if isinstance(case.body.get("webhooks"), list):
         case.body["webhooks"] = [item for item in case.body["webhooks"] if not _has_url(item)]
+    if "://" in str(case.body.get("uri")) or case.body.get("event") == "time_entry.create":
+        case.body["uri"] = os.environ["FUZZ_RECEIVER"]
     # Random text names nobody, and would stop every action at its first line.
     if isinstance(case.body.get("person"), str):
         case.body["person"] = f"P{len(case.body['person']) % 12 + 1:05d}"

@@ -77,7 +77,11 @@ def test_server_keeps_to_its_document(demo, name, request, tmp_path):
         *(() if examples else ("--seed", "1", "--generation-database", "none")),
         *(word for pair in headers.items() for word in ("--header", ": ".join(pair))),
     ]
-    env = os.environ | {"SCHEMATHESIS_HOOKS": str(Path(__file__).with_name("fuzz_hooks.py"))}
+    env = os.environ | {
+        "SCHEMATHESIS_HOOKS": str(Path(__file__).with_name("fuzz_hooks.py")),
+        # The mock itself refuses these posts, and so stands in for a receiver that fails.
+        "FUZZ_RECEIVER": f"{demo.url}/_mock/health",
+    }
     result = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
 
     assert result.returncode == 0, result.stdout[-8000:] + result.stderr

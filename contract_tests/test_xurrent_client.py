@@ -5,6 +5,8 @@ import logging
 import pytest
 import requests
 from xurrent.core import XurrentApiHelper
+from xurrent.people import Person
+from xurrent.requests import Request
 
 pytestmark = pytest.mark.mockserver("demo")
 
@@ -56,3 +58,12 @@ def test_validation_failure_is_raised(client):
 
     assert failure.value.response.status_code == 422
     assert ["date", "Date can't be blank"] in failure.value.response.json()["errors"]
+
+
+def test_predefined_filters(client, mock_sandbox):
+    mock_sandbox.time_entries.add_record("request", "Closed", completed=True)
+    people = Person.get_people(client, "enabled")
+    subjects = [request.subject for request in Request.get_requests(client, "open")]
+
+    assert {p.name for p in people} == {p.name for p in mock_sandbox.people_first.people()}
+    assert subjects and "Closed" not in subjects

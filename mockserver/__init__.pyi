@@ -47,9 +47,9 @@ from mockserver.sandbox.journal import Poll as Poll
 from mockserver.sandbox.journal import Request as Request
 from mockserver.sandbox.setting_names import SettingsOptions as SettingsOptions
 from mockserver.sandbox.settings import Settings as Settings
-from mockserver.sandbox.webhooks.outbox import Attempt as Attempt
-from mockserver.sandbox.webhooks.outbox import Delivery as Delivery
-from mockserver.sandbox.webhooks.outbox import Subscription as Subscription
+from mockserver.sandbox.webhooks.records import Attempt as Attempt
+from mockserver.sandbox.webhooks.records import Delivery as Delivery
+from mockserver.sandbox.webhooks.records import Subscription as Subscription
 from mockserver.scenario.document import ScenarioOptions as ScenarioOptions
 from mockserver.server.mock_server import MockServer as MockServer
 from mockserver.time_entries.records import EffortClass as EffortClass
@@ -57,3 +57,4 @@ from mockserver.time_entries.records import LookUp as LookUp
 from mockserver.time_entries.records import Record as Record
 from mockserver.time_entries.records import TimeAllocation as TimeAllocation
 from mockserver.time_entries.records import TimeEntry as TimeEntry
+from mockserver.time_entries.webhooks.keys import webhook_public_key as webhook_public_key

@@ -98,6 +98,14 @@ def webhook_inbox(mock_sandbox: Sandbox) -> WebhookInbox:
 
 
 @pytest.fixture
+def time_entries_inbox(mock_sandbox: Sandbox) -> WebhookInbox:
+    """The same for Xurrent's webhooks: each time entry that is created, changed or deleted."""
+    from mockserver.sandbox.api.inbox import WebhookInbox
+
+    return WebhookInbox(mock_sandbox, "time_entries")
+
+
+@pytest.fixture
 def mock_wall_clock(mock_sandbox: Sandbox) -> Iterator[Clock]:
     """Makes `datetime.now()` and `time.time()` follow the sandbox's clock, which it returns."""
     from mockserver.sandbox.api.wall_clock import wall_clock_following

@@ -24,12 +24,12 @@ STYLES = {
     "TimePairsOnly": ["every-type"],
     "PollsForEver": ["late-events", "killed"],
     "Tables": ["overtaken", "careers"],
-    "EntryForEachPair": ["locked-days", "shared-account"],
-    "DailyTotals": ["edited-pairs"],
+    "EntryForEachPair": ["locked-days", "shared-account", "changed-in-both"],
+    "DailyTotals": ["edited-pairs", "changed-by-hand"],
     "SplitsAtMidnight": ["shifts", "clock-changes"],
     "OnlyAppends": ["late-events"],
     "QuarterHours": ["shifts"],
-    "StopsAtALock": ["locked-days"],
+    "StopsAtALock": ["locked-days", "locked-timesheets"],
     "BacksOff": ["failed-read"],
     "WritesForEver": ["rerun"],
     "GivesNothingAway": ["forged"],
@@ -38,6 +38,9 @@ STYLES = {
     "KeepsOnlyWhatItNeeds": ["awkward-values"],
     "BusyWhenBusy": ["same-instant"],
     "AbsencesOnly": ["every-type"],
+    "EntryCopy": ["every-event", "forged", "expired", "retry", "reordered", "same-second"],
+    "ReadsTheEntry": ["same-second-reordered", "test-message"],
+    "CallsBackLater": ["handshake", "forged"],
 }
 
 
@@ -52,7 +55,7 @@ def sampled(names):
 def test_bug_fails_with_its_true_cause(name):
     specimen = CORPUS[name]
     hazard, told = specimen.caught_by
-    options = {"wait": "400ms"} if specimen.check == "receiver" else {}
+    options = {"wait": "400ms"} if specimen.check.startswith("receiver") else {}
     report = verdicts.check(name, hazards=[hazard], strict=hazard != "explore", **options)
     assert (report.passed, told in str(report)) == (False, True), report
 

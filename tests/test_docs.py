@@ -27,7 +27,12 @@ def test_every_python_example_runs(pytester, monkeypatch):
     monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
     examples = [
         block
-        for page in ("docs/testing.md", "docs/webhooks.md", "docs/snapshot.md")
+        for page in (
+            "docs/testing.md",
+            "docs/webhooks.md",
+            "docs/snapshot.md",
+            "docs/two-way-sync.md",
+        )
         for block in blocks(page, "python")
     ]
     pytester.makepyfile("\n\n".join(examples))
@@ -64,6 +69,8 @@ def test_every_limit_setting_probe_and_hazard_is_documented(mock_sandbox):
         for name in each_hazard(kind, holds=True, operational=True).args[1]
         if name != "explore"
     ]
+    for_entries = each_hazard("receiver", api="time-entries", holds=True).args[1]
+    hazards += [f"| `{name}` |" for name in for_entries]
 
     for page, wanted in (
         ("limits", numbers),

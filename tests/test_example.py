@@ -65,7 +65,7 @@ def test_two_runs_at_once_book_nothing_twice():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("kind", "count"), [("consumer", 25), ("writer", 18)])
+@pytest.mark.parametrize(("kind", "count"), [("consumer", 25), ("writer", 21)])
 def test_it_passes_the_check(kind, count, tmp_path):
     result = cli("check", kind, "--strict", "--episodes", 5, "--", *EXAMPLE, cwd=tmp_path)
     assert (result.returncode, result.stdout.splitlines()[-1]) == (

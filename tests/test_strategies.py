@@ -19,8 +19,14 @@ def test_events_of_each_type_fit_the_schema_and_its_rules(event_type):
     holds()
 
 
-@given(strategies.webhook_bodies() | strategies.time_entries())
-def test_webhook_bodies_and_time_entries_are_valid(payload):
+@given(
+    strategies.webhook_bodies()
+    | strategies.time_entries()
+    | strategies.time_entry_webhooks()
+    | strategies.time_entry_webhooks("webhook.verify", "person.update")
+    | strategies.timesheets()
+)
+def test_other_payloads_are_valid(payload):
     assert assert_valid(payload, strict=True) is None
 
 

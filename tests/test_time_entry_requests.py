@@ -113,7 +113,9 @@ def test_people_are_the_workforce_and_follow_it(api, company, zoe):
 
     assert len(api.get("/people").json()) == 2
     for name in ("employeeID", "sourceID"):
-        (row,) = api.get("/people", params={name: zoe.personal_reference}).json()
+        (row,) = api.get(
+            "/people", params={name: zoe.personal_reference, "fields": "name,primary_email"}
+        ).json()
         assert (row["name"], row["primary_email"]) == ("Zoë Lin", "zoe@example.com")
     company.delete_person(zoe)
     assert api.get(f"/people/{row['id']}").json()["disabled"] is True
@@ -136,7 +138,7 @@ def test_empty_has_every_look_up_read_only(api, collection):
     row = api.get(f"/{collection}").json()[0]
 
     assert {"id", "nodeID", "sourceID", "created_at", "updated_at"} < row.keys()
-    assert api.get(f"/{collection}/{row['nodeID']}").json() == row
+    assert api.get(f"/{collection}/{row['nodeID']}").json() == row | {"source": None}
     assert api.post(f"/{collection}", json={}).status_code == 405
 
 

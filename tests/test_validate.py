@@ -20,7 +20,7 @@ def sample(name, **changes):
 def test_every_sample_is_recognised_and_valid():
     files = list(SAMPLES.glob("*/*.json"))
     result = cli("validate", "--strict", *files)
-    assert (result.returncode, len(files)) == (0, 2 * 57 + 12), result.stdout
+    assert (result.returncode, len(files)) == (0, 2 * 57 + 22), result.stdout
 
 
 def test_sample_signatures_are_of_the_files_exact_bytes():

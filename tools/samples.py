@@ -6,12 +6,13 @@ from typing import Any
 
 import httpx2
 
-from mockserver import MockServer, event_types, sign
+from mockserver import MockServer, WebhookInbox, event_types, sign
 from mockserver.checks.hazards.consumer import CONSUMER_HAZARDS
 from mockserver.checks.hazards.script import Stage, as_scenario
 from mockserver.checks.hazards.state import STATE_HAZARDS
 from mockserver.checks.hazards.writer import UNDATED_HAZARDS, WRITER_HAZARDS
 from mockserver.scenario.document import FIXED_NOW
+from mockserver.server.options import DEFAULT_PORT
 
 STREAM = "/api/v1/rtpi/eventstream"
 ANSWERS = {
@@ -20,6 +21,12 @@ ANSWERS = {
     "pages/empty": ("GET", f"{STREAM}?timeOfReceiptTo=2020-01-01T00:00:00Z"),
     "time-entries/list": ("GET", "/v1/time_entries?per_page=5"),
     "time-entries/entry": ("GET", "/v1/time_entries/1"),
+    "time-entries/timesheets": (
+        "GET",
+        "/v1/timesheets?organization_id=2&month_of=2026-02-01&per_page=3",
+    ),
+    "time-entries/day-totals": ("GET", "/v1/timesheets/day_totals?person_id=2&week_of=2026-02-23"),
+    "time-entries/incomplete": ("GET", "/v1/timesheets/incomplete?week_of=2026-02-23&per_page=3"),
     "errors/people-first-400": ("GET", f"{STREAM}?page[Limit]=0"),
     "errors/people-first-405": ("POST", STREAM),
     "errors/time-entries-400": ("GET", "/v1/time_entries?sort=time_spent"),
@@ -54,6 +61,27 @@ def samples() -> Iterator[tuple[str, bytes]]:
                 yield f"{name}.json", pretty(answer.json())
             for api, target in (("people-first", STREAM), ("time-entries", "/v1/time_entries")):
                 yield f"errors/{api}-401.json", pretty(client.get(target).json())
+        yield from _two_way_sync(server)
+
+
+def _two_way_sync(server: MockServer) -> Iterator[tuple[str, bytes]]:
+    sandbox = server.sandbox("new-starter", name="sync", now=FIXED_NOW)
+    inbox = WebhookInbox(sandbox, "time_entries")
+    account = sandbox.time_entries
+    entry = account.add_time_entry("zoe", by="zoe", source="timeclock", source_id="4711")
+    account.change_time_entry(entry, time_spent=90, by="zoe")
+    account.delete_time_entry(entry)
+    for message in inbox:
+        # The server's own address differs with each run.
+        steady = message.data | {"account": f"http://127.0.0.1:{DEFAULT_PORT}"}
+        yield f"time-entries/{message.event_type}.json", pretty(steady)
+    account.trash_time_entry(account.add_time_entry("zoe"))
+    account.archive_time_entry(account.add_time_entry("zoe"))
+    with httpx2.Client(
+        base_url=f"{server.url}/v1", headers=sandbox.headers, trust_env=False
+    ) as api:
+        for name in ("trash", "archive", "webhooks/1", "webhook_policies/1"):
+            yield f"time-entries/{name.removesuffix('/1')}.json", pretty(api.get(name).json())
 
 
 def hazard_scenarios() -> Iterator[tuple[str, bytes]]:

@@ -6,6 +6,8 @@ None imports anything from the package. `python -m benchmarks.corpus NAME` runs 
 from benchmarks.corpus import (
     consumer_bugs,
     consumers,
+    entry_receiver_bugs,
+    entry_receivers,
     receiver_bugs,
     receivers,
     stores,
@@ -14,7 +16,17 @@ from benchmarks.corpus import (
 )
 from benchmarks.corpus.specimen import Specimen
 
-_MODULES = (consumers, consumer_bugs, stores, writers, writer_bugs, receivers, receiver_bugs)
+_MODULES = (
+    consumers,
+    consumer_bugs,
+    stores,
+    writers,
+    writer_bugs,
+    receivers,
+    receiver_bugs,
+    entry_receivers,
+    entry_receiver_bugs,
+)
 
 CORPUS: dict[str, type[Specimen]] = {
     name: member

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime
 from http.client import HTTPConnection, HTTPMessage
 from pathlib import Path
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 from urllib.parse import urlencode, urlsplit
 
 Json = dict[str, Any]
@@ -22,7 +22,8 @@ class StatusError(OSError):
 class Specimen:
     """One object is one run. A class's docstring gives its style, or its bug."""
 
-    check: ClassVar[Literal["consumer", "writer", "receiver"]]
+    # The words after `mockserver check`.
+    check: ClassVar[str]
     # For a bug: the hazard that is meant to catch it, and words that name its true cause.
     caught_by: ClassVar[tuple[str, str] | None] = None
     # What it must be checked with, as Python takes it.

@@ -212,6 +212,58 @@ class SilentAtALock(EntryForEachPair):
         pass
 
 
+class OneLockForEveryone(EntryForEachPair):
+    """Takes a refused date for the end of a period that is closed to everyone."""
+
+    caught_by = ("locked-timesheets", "A lock is for one person and day")
+
+    def put_right(self, new: Json, entries: list[Json]) -> None:
+        if new["date"] <= self.state.get("closed", ""):
+            super().on_locked_day(new)
+        else:
+            super().put_right(new, entries)
+
+    def on_locked_day(self, new: Json) -> None:
+        self.state["closed"] = max(new["date"], self.state.get("closed", ""))
+        super().on_locked_day(new)
+
+
+class KnowsEntriesByTheirMinutes(EntryForEachPair):
+    """Does not know its own entry once someone has changed the minutes, and books another."""
+
+    caught_by = ("changed-by-hand", "do not book its time again")
+
+    def booked(self, mine: Json) -> list[Json]:
+        written = self.state.setdefault("written", [])
+        return [e for e in super().booked(mine) if [e["sourceid"], e["time_spent"]] in written]
+
+    def put_right(self, new: Json, entries: list[Json]) -> None:
+        minutes = new["time_spent"] + sum(entry["time_spent"] for entry in entries[:1])
+        self.state["written"].append([new["sourceID"], minutes])
+        super().put_right(new, entries)
+
+
+class IgnoresADeletedEntry(EntryForEachPair):
+    """Works from its own record of what it booked, and drops a change that is refused."""
+
+    caught_by = ("changed-in-both", "Read the entry before you change it")
+
+    def booked(self, mine: Json) -> list[Json]:
+        entries = self.listed("time_entries", fields="sourceID,date,time_spent", **mine)
+        return [e for e in entries if e["id"] not in self.state.setdefault("deleted", [])]
+
+    def xurrent(self, method: str, path: str, body: Any = None) -> tuple[Any, Any]:
+        try:
+            answer = super().xurrent(method, path, body)
+        except StatusError as error:
+            if method != "PATCH" or b"deleted" not in error.body:
+                raise
+            return None, None
+        if method == "DELETE":
+            self.state["deleted"].append(int(path.rpartition("/")[2]))
+        return answer
+
+
 class OwnsEveryEntry(EntryForEachPair):
     """Deletes what other people have booked."""
 

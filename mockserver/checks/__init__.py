@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from mockserver.checks.consumer import ConsumerCheck, check_consumer
 from mockserver.checks.provider import PROVIDER_CHECKS, check_provider
-from mockserver.checks.receiver import ReceiverCheck, check_receiver
+from mockserver.checks.receiver import EntryReceiverCheck, ReceiverCheck, check_receiver
 from mockserver.checks.report import Report, Result
 from mockserver.checks.suite import Check
 from mockserver.checks.writer import WriterCheck, check_writer
@@ -26,10 +26,12 @@ def each_hazard(
     *,
     holds: bool = False,
     operational: bool = False,
+    api: Literal["people-first", "time-entries"] = "people-first",
 ) -> Any:
     """A pytest mark that gives a test one case for each hazard, in the argument `hazard`.
 
-    `holds` adds those that judge a store, and `operational` those of that level.
+    `holds` adds those that judge a store, and `operational` those of that level. `api` is
+    for a receiver, as in `check_receiver`.
     """
     try:
         import pytest
@@ -42,6 +44,8 @@ def each_hazard(
     checks: dict[str, type[Check]] = {
         c.name: c for c in (ConsumerCheck, ReceiverCheck, WriterCheck)
     }
+    if api == "time-entries":
+        checks["receiver"] = EntryReceiverCheck
     if kind not in checks:
         raise InputError(unknown("check", kind, [*checks, "provider"]))
     names = [

@@ -1,25 +1,31 @@
 """Posts each hazard's webhooks to a receiver."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from msgspec.structs import replace
 
-from mockserver.checks.delivering import Bench, Target, play_episode
+from mockserver.checks.delivering import Bench, play_episode
+from mockserver.checks.delivering_entries import EntryBench
 from mockserver.checks.exploring.drawing import Drawing, Scope
 from mockserver.checks.exploring.episode import Episode
 from mockserver.checks.exploring.exploration import as_replayed
 from mockserver.checks.exploring.receiver import draw_receiver_episode
+from mockserver.checks.hazards.entry_receiver import ENTRY_HAZARDS
 from mockserver.checks.hazards.receiver import RECEIVER_HAZARDS, RECEIVER_STATE_HAZARDS
 from mockserver.checks.hazards.receiver_operations import RECEIVER_OPERATIONS
 from mockserver.checks.hazards.receiver_script import ReceiverHazard
 from mockserver.checks.hazards.script import Stage
+from mockserver.checks.judging import held_entries
 from mockserver.checks.judging.judgement import Judgement, not_run
 from mockserver.checks.judging.runs import helper_failure
 from mockserver.checks.judging.state import STATE_NOT_SEEN
 from mockserver.checks.report import OnResult, Report, Variable, as_list
+from mockserver.checks.rig import Rig, Target
+from mockserver.checks.running.check_server import CheckServer
+from mockserver.checks.running.entry_sender import Signing
 from mockserver.checks.running.harness import Harness, Helper, HelperError, as_text, require_helper
 from mockserver.checks.running.receivers import posting
 from mockserver.checks.suite import (
@@ -32,8 +38,8 @@ from mockserver.checks.suite import (
     levels_of,
 )
 from mockserver.core.durations import Duration, duration_of
-from mockserver.core.errors import InputError
-from mockserver.core.instants import SECOND, format_instant
+from mockserver.core.errors import InputError, unknown
+from mockserver.core.instants import HOUR, SECOND, format_instant
 from mockserver.people_first.event_names import EventTypeName
 from mockserver.people_first.events import require_type
 from mockserver.people_first.signing import DEMO_SECRET, decode_secret
@@ -43,6 +49,8 @@ from mockserver.sandbox.webhooks.apps import App
 from mockserver.sandbox.webhooks.certificates import trusting
 from mockserver.sandbox.webhooks.targets import check_target
 from mockserver.scenario.document import Scenario
+from mockserver.time_entries.webhooks.keys import require_algorithm
+from mockserver.time_entries.webhooks.records import Algorithm
 
 _HAZARDS = RECEIVER_HAZARDS | RECEIVER_STATE_HAZARDS | RECEIVER_OPERATIONS
 _USUAL_SECONDS = 10
@@ -56,11 +64,20 @@ _EFFECTS_NOT_SEEN = (
     "Not judged: effects that do not show in the tables that it holds. Give --processed to have "
     "each body's effect counted."
 )
+_ENTRIES_NOT_SEEN = (
+    "Not judged: whether an old message overwrites a newer one. Give --holds time_entries=COMMAND "
+    "to have its store compared with the account."
+)
 
 
 def check_receiver(
     receiver: str | App,
     *,
+    api: Literal["people-first", "time-entries"] = "people-first",
+    jwt_alg: Algorithm | Literal["none"] | None = None,
+    jwt_audience: str | None = None,
+    openid_discovery: bool = False,
+    port: int = 0,
     secret: str = DEMO_SECRET,
     processed: Helper | None = None,
     event_types: Iterable[EventTypeName] = (),
@@ -90,8 +107,17 @@ def check_receiver(
 ) -> Report:
     """`receiver` is a URL, or an ASGI or WSGI app that takes webhooks at `path`.
 
-    `processed` prints, or returns, the bodies that it has acted on.
+    `processed` prints, or returns, the bodies that it has acted on. With `api="time-entries"` it
+    gets Xurrent's webhooks, signed by `jwt_alg` (rs256 unless given), from a mock on `port`.
     """
+    if api not in ("people-first", "time-entries"):
+        raise InputError(unknown("api", api, ("people-first", "time-entries")))
+    if api == "people-first" and (jwt_alg or jwt_audience or openid_discovery or port):
+        raise InputError(
+            "--jwt-alg, --jwt-audience, --openid-discovery and --port go with --api time-entries."
+        )
+    if api == "time-entries" and (as_list(event_types) or replay):
+        raise InputError("--event-types and --replay do not go with --api time-entries.")
     if isinstance(receiver, str):
         check_target(receiver, allowed_webhook_hosts)
     if start is not None and (callable(start) or not isinstance(receiver, str)):
@@ -99,7 +125,8 @@ def check_receiver(
             "start is a command that serves a URL. An app needs none: give just the app."
         )
     require_helper("--start", start)
-    decode_secret(secret, "base64")
+    if api == "people-first":
+        decode_secret(secret, "base64")
     limit = duration_of("timeout", timeout) / SECOND
     harness = Harness(
         None, limit, env or {}, before, False, holds or {}, processed, sink_down, sink_up
@@ -117,7 +144,19 @@ def check_receiver(
         target = Target(
             url, post, secret, trust, start, duration_of("wait", wait) / SECOND, at_least_once
         )
-        return Suite(ReceiverCheck(plan, harness.checked(), stage, target, options)).run()
+        if api == "people-first":
+            return Suite(ReceiverCheck(plan, harness.checked(), stage, target, options)).run()
+        harness = harness.checked(held_entries.require_table)
+        signing = _signing(jwt_alg, jwt_audience, openid_discovery)
+        return Suite(EntryReceiverCheck(plan, harness, target, options, signing, port)).run()
+
+
+def _signing(jwt_alg: str | None, audience: str | None, has_discovery: bool) -> Signing:
+    if jwt_alg != "none":
+        return Signing(require_algorithm(jwt_alg or "rs256"), audience, has_discovery)
+    if audience or has_discovery:
+        raise InputError("with --jwt-alg none there is no token to have an audience or an issuer.")
+    return Signing(None, None, has_discovery=False)
 
 
 class ReceiverCheck(Check):
@@ -191,16 +230,67 @@ class ReceiverCheck(Check):
     def _attempt(self, hazard: ReceiverHazard, scenario: Scenario, target: Target) -> Judgement:
         scenario = replace(scenario, settings=hazard.settings)
         with self.server.trial(scenario, self._harness) as trial:
-            try:
-                with Bench(trial, self._stage, target) as bench:
-                    judgement = bench.judge(hazard)
-            except HelperError as error:
-                if error.option == "--start":
-                    self.foregone = not_run("the receiver does not start")
-                return helper_failure(error)
-        self._slowest_effect = max(self._slowest_effect, bench.slowest_effect)
-        if not any(answer.result.status for answer in bench.sender.answers):
-            self.foregone = not_run("the receiver answers nothing")
-        if self.plan.replay:
+            bench = Bench(trial, self._stage, target)
+            judgement = self._judged(bench, partial(bench.judge, hazard))
+        if self.plan.replay and bench.answers:
             return as_replayed(judgement, trial.left_out, has_events=bool(bench.events_of_script))
         return judgement
+
+    def _judged(self, rig: Rig, judge: Callable[[], Judgement]) -> Judgement:
+        try:
+            with rig:
+                judgement = judge()
+        except HelperError as error:
+            if error.option == "--start":
+                self.foregone = not_run("the receiver does not start")
+            return helper_failure(error)
+        self._slowest_effect = max(self._slowest_effect, rig.slowest_effect)
+        if not any(answer.result.status for answer in rig.answers):
+            self.foregone = not_run("the receiver answers nothing")
+        return judgement
+
+
+class EntryReceiverCheck(ReceiverCheck):
+    """For Xurrent's webhooks. It has no exploration."""
+
+    levels = {name: hazard.level for name, hazard in ENTRY_HAZARDS.items()}
+    needing_holds = tuple(name for name, hazard in ENTRY_HAZARDS.items() if hazard.needs_store)
+
+    def __init__(
+        self,
+        plan: Plan,
+        harness: Harness,
+        target: Target,
+        options: dict[str, Any],
+        signing: Signing,
+        port: int,
+    ) -> None:
+        own_options = {
+            "api": "time-entries",
+            "jwt_alg": signing.algorithm or "none",
+            "jwt_audience": signing.audience,
+            "openid_discovery": signing.has_discovery,
+            "port": port or None,
+        }
+        target = target._replace(secret=DEMO_SECRET)
+        super().__init__(plan, harness, Stage(), target, options | own_options)
+        self.server = CheckServer(port)
+        self._signing = signing
+
+    def try_hazard(self, name: str) -> Judgement:
+        hazard = ENTRY_HAZARDS[name]
+        if hazard.needs_tokens and not self._signing.algorithm:
+            return Judgement(skipped="--jwt-alg none signs nothing")
+        if reason := self._why_inapt(name):
+            return Judgement(skipped=reason)
+        scenario = Scenario(seed=self.plan.seed, now=format_instant(wall_clock() - HOUR))
+        # Under one name, so that a receiver that is running already can be given its token.
+        with self.server.trial(scenario, self._harness, name="demo") as trial:
+            number = list(ENTRY_HAZARDS).index(name) + 1
+            bench = EntryBench(trial, self._target, self._signing, number)
+            return self._judged(bench, partial(bench.judge, hazard))
+
+    def notes(self) -> list[str]:
+        if self.has_store:
+            return []
+        return [_ENTRIES_NOT_SEEN] if self._harness.processed else [_STATUS_ONLY]

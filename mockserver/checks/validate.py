@@ -1,5 +1,6 @@
 """Recognises captured payloads, and holds them against the schemas."""
 
+import base64
 import io
 import re
 import warnings
@@ -10,8 +11,9 @@ from msgspec import Struct
 
 from mockserver.checks.report import Result
 from mockserver.core.captured_json import read_payloads
+from mockserver.core.documents import decode_json
 from mockserver.core.encoding import to_json
-from mockserver.core.errors import FidelityWarning, InputError, counted, quote
+from mockserver.core.errors import FidelityWarning, InputError, MockError, counted, quote
 from mockserver.core.validation import SchemaProblem, json_path, validator
 from mockserver.people_first.conformance import PAGE_ENVELOPE, event_problems, field
 
@@ -19,6 +21,18 @@ _PLACES_SHOWN = 3
 _MOST_GROUPS = 200
 _PROGRESS_EVERY = 5000
 _INDEX = re.compile(r"\[\d+\]")
+_DAY = re.compile(r"\d{4}-\d\d-\d\d")
+# Each of these time entries schemas, by the keys that only it has.
+_TOLD_BY = (
+    ({"jwt"}, "webhook-token"),
+    ({"webhook_id", "object_id"}, "webhook-message"),
+    ({"uri", "event"}, "webhook"),
+    ({"jwt_alg", "public_key_pem"}, "webhook-policy"),
+    ({"sum_time_spent", "locked_days", "workdays", "workday", "locked"}, "timesheet"),
+    ({"completeness", "remaining_time"}, "incomplete-timesheet"),
+    ({"trashed_by"}, "trash-row"),
+    ({"archived_by"}, "archive-row"),
+)
 
 
 class _Group(Struct):
@@ -69,6 +83,10 @@ def problems_in(value: Any) -> list[SchemaProblem]:
         keys = {key.lower() for key in value}
         if keys & {"eventtype", "eventdata", "timeofcreation"}:
             return event_problems(value)
+        if schema := next((name for marks, name in _TOLD_BY if marks & keys), None):
+            return list(_problems_of(schema, value))
+        if value and all(_DAY.fullmatch(key) for key in value):
+            return validator("time-entries/day-totals.json").problems(value)
         if "messages" in keys:
             return validator("people-first/error.json").problems(value, ignore_case=True)
         if keys & {"data", "meta"}:
@@ -77,9 +95,36 @@ def problems_in(value: Any) -> list[SchemaProblem]:
             return validator("time-entries/error.json").problems(value)
         if keys & {"time_spent", "person", "date", "time_allocation"} or keys == {"id"}:
             return list(_entry_problems(value))
+        if "id" in keys and keys & {"name", "subject"}:
+            return validator("time-entries/look-up.json").problems(value)
     return [
         SchemaProblem((), "unrecognised", "is not a page, event, webhook body or time entry", value)
     ]
+
+
+def _problems_of(schema: str, value: dict[str, Any]) -> Iterator[SchemaProblem]:
+    problems = validator(f"time-entries/{schema}.json").problems(value)
+    yield from problems
+    payload = value.get("payload")
+    if schema == "webhook-token" and all(problem.warning for problem in problems):
+        yield from (problem.under("jwt") for problem in _token_problems(value["jwt"]))
+    elif schema == "webhook-message" and payload and isinstance(payload, dict):
+        if str(value.get("event")).startswith("time_entry."):
+            yield from (problem.under("payload") for problem in _entry_problems(payload))
+        elif value.get("event") == "webhook.verify" and "callback" not in payload:
+            yield SchemaProblem(("payload", "callback"), "required", "is missing")
+
+
+def _token_problems(token: str) -> Iterator[SchemaProblem]:
+    """Of the message that it holds. Without the key, its signature cannot be judged."""
+    try:
+        message = decode_json(base64.urlsafe_b64decode(token.split(".")[1] + "=="))["data"]
+    except (ValueError, MockError, LookupError, TypeError):
+        message = None
+    if isinstance(message, dict):
+        yield from (problem.under("data") for problem in _problems_of("webhook-message", message))
+    else:
+        yield SchemaProblem(("data",), "required", "is missing from the token's claims")
 
 
 def _page_problems(page: dict[str, Any]) -> Iterator[SchemaProblem]:
@@ -140,7 +185,7 @@ def results_of(name: str, tally: Tally, replay: str) -> list[Result]:
 
 
 def assert_valid(payload: Any, *, strict: bool = False) -> None:
-    """Check a page, event, webhook body or time entry, or a list of them, parsed or as JSON.
+    """Check any payload of either API, or a list of them, parsed or as JSON.
 
     Unknown fields and broken cross-field rules raise a FidelityWarning, or fail if `strict`.
     """

@@ -192,7 +192,7 @@ class WriterCheck(PollingCheck):
     def _against_itself(self, trial: Trial, hazard: Hazard, scenario: Scenario) -> Judgement:
         """The clock stands still through retries, so that it keeps step with the clean run's."""
         beats = [*self._script(trial, hazard), self.stage.settle, TURN]
-        beats = [b for b in beats if not (isinstance(b, dict) and b["do"] == "lock_dates")]
+        beats = [b for b in beats if not (isinstance(b, dict) and b["do"].startswith("lock_"))]
         with self.server.trial(scenario, self.harness) as clean, suppress(CutShortError):
             clean.call("--before")
             try:

@@ -27,6 +27,7 @@ _MODULES = {
     "events": "listings",
     "actions": "listings",
     "openapi": "listings",
+    "public-key": "listings",
     "validate": "validate",
     "check": "check",
 }
@@ -41,9 +42,8 @@ class _Commands(click.Group):
             return None
         if _MODULES[cmd_name] == "serve":
             gc.disable()  # Until the server is up: starting makes many objects, and no garbage.
-        command: click.Command = getattr(
-            import_module(f"{__name__}.{_MODULES[cmd_name]}"), cmd_name
-        )
+        module = import_module(f"{__name__}.{_MODULES[cmd_name]}")
+        command: click.Command = getattr(module, cmd_name.replace("-", "_"))
         return command
 
     def invoke(self, ctx: click.Context) -> Any:

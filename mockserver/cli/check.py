@@ -9,7 +9,7 @@ import click
 from mockserver import checks
 from mockserver.checks.consumer import ConsumerCheck
 from mockserver.checks.judging.timesheet import Books, Breaks
-from mockserver.checks.receiver import ReceiverCheck
+from mockserver.checks.receiver import EntryReceiverCheck, ReceiverCheck
 from mockserver.checks.suite import DEFAULT_EPISODES, DEFAULT_OUTPUT_DIR, Check
 from mockserver.checks.writer import WriterCheck
 from mockserver.cli.config_file import defaults_for
@@ -24,6 +24,7 @@ from mockserver.cli.options import (
 )
 from mockserver.cli.reporting import finish, report_options, run_check, show_result
 from mockserver.people_first.signing import DEMO_SECRET
+from mockserver.time_entries.webhooks.records import ALGORITHMS
 
 _TAKES_A_COMMAND = {"allow_interspersed_args": False}
 _VARIABLES = (
@@ -92,12 +93,20 @@ def _store_options(processed: str) -> Callable[[F], F]:
 
 def _epilog(kind: type[Check]) -> str:
     """A paragraph that begins with \\b is not wrapped, so no name is split at its hyphen."""
+    lines = _hazard_lines("Hazards:", kind)
+    variables = [f"  {name}" for name in _VARIABLES]
+    if kind is ReceiverCheck:
+        lines += _hazard_lines("Hazards with --api time-entries:", EntryReceiverCheck)
+        variables.append("  TIME_ENTRIES_WEBHOOK_PUBLIC_KEY (with --api time-entries)")
+    return "\n".join([*lines, "\b", "Each COMMAND is given:", *variables])
+
+
+def _hazard_lines(title: str, kind: type[Check]) -> list[str]:
     lines = [
         f"  {name} ({level}{', with --holds' * (name in kind.needing_holds)})"
         for name, level in kind.levels.items()
     ]
-    variables = [f"  {name}" for name in _VARIABLES]
-    return "\n".join(["\b", "Hazards:", *lines, "", "\b", "Each COMMAND is given:", *variables])
+    return ["\b", title, *lines, ""]
 
 
 @click.group()
@@ -133,6 +142,27 @@ def writer(command: tuple[str, ...], **options: Any) -> None:
 
 @check.command(epilog=_epilog(ReceiverCheck))
 @click.argument("url")
+# These two read no variable, since theirs are meant for `check provider` and for `serve`.
+@click.option(
+    "--api",
+    type=click.Choice(["people-first", "time-entries"]),
+    default="people-first",
+    help="Whose webhooks it takes.  [default: people-first]",
+)
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=0,
+    metavar="PORT",
+    help="For time entries: the mock's own port.  [default: any]",
+)
+@option(
+    "--jwt-alg",
+    type=click.Choice([*ALGORITHMS, "none"], case_sensitive=False),
+    help="For time entries: how tokens are signed.  [default: rs256]",
+)
+@option("--jwt-audience", metavar="TEXT", help="For time entries: the aud that it expects.")
+@option("--openid-discovery/--no-openid-discovery", help="It finds the key from a token's issuer.")
 @click.option(
     "--secret",
     envvar=["MOCKSERVER_SECRET", "PEOPLE_FIRST_WEBHOOK_SECRET"],
@@ -145,7 +175,10 @@ def writer(command: tuple[str, ...], **options: Any) -> None:
 @webhook_target_options
 @_trial_options("10s", "answer")
 def receiver(url: str, allow_webhook_host: tuple[str, ...], **options: Any) -> None:
-    """URL takes signed webhooks. The signature scheme is observed, not confirmed by MHR."""
+    """URL takes webhooks: People First's, or with --api time-entries, Xurrent's.
+
+    People First's signature scheme is observed, not confirmed by MHR.
+    """
     run_check(checks.check_receiver, url, allowed_webhook_hosts=allow_webhook_host, **options)
 
 

@@ -1,4 +1,4 @@
-"""`scenarios`, `events`, `actions` and `openapi`: what is built in."""
+"""`scenarios`, `events`, `actions`, `openapi` and `public-key`: what is built in."""
 
 import json
 
@@ -15,6 +15,7 @@ from mockserver.scenario.document import FIXED_NOW, Scenario
 from mockserver.scenario.files import built_in, built_in_names
 from mockserver.server.options import DEFAULT_PORT
 from mockserver.server.registry import offline_sandbox
+from mockserver.time_entries.webhooks.keys import require_algorithm, webhook_public_key
 
 
 @click.command()
@@ -72,6 +73,16 @@ def openapi(name: str, url: str) -> None:
 
     made = document(name.removesuffix(".json"), url.rstrip("/"))
     click.echo(json.dumps(made, indent=1))
+
+
+@click.command("public-key")
+@click.argument("jwt_alg", default="rs256")
+def public_key(jwt_alg: str) -> None:
+    """Print the key that verifies time entry webhooks from a scenario or from `check receiver`.
+
+    JWT_ALG is rs256 (the default), rs384, rs512, es256, es384 or es512.
+    """
+    click.echo(webhook_public_key(require_algorithm(jwt_alg)), nl=False)
 
 
 def _first_sentence(text: str) -> str:

@@ -12,6 +12,7 @@ from mockserver.core.instants import parse_instant
 from mockserver.people_first.captures import read_captured_events
 from mockserver.sandbox.rows import Origin
 from mockserver.sandbox.settings import Settings
+from mockserver.sandbox.webhooks.options import Webhook
 from mockserver.scenario import files
 from mockserver.scenario.document import Scenario, extend
 
@@ -74,6 +75,8 @@ def _comparable(key: str, value: Any) -> Any:
         return parse_instant(value)
     if key == "settings":
         return Settings().changed(value)
+    if key == "webhooks":
+        return msgspec.convert(value, list[Webhook])
     if key != "steps":
         return value
     # Steps that come from a hazard are ours, and a later release may have other ones.

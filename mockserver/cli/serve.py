@@ -31,6 +31,7 @@ from mockserver.core.variables import with_own_variables
 from mockserver.sandbox.api.sandbox import Sandbox, live_of
 from mockserver.sandbox.state import SandboxState
 from mockserver.sandbox.transaction import transaction
+from mockserver.sandbox.webhooks.dialects import PEOPLE_FIRST
 from mockserver.sandbox.webhooks.targets import check_target
 from mockserver.scenario.document import check_size
 from mockserver.server.options import DEFAULT_PORT, ServerOptions
@@ -157,7 +158,7 @@ def _open_sandbox(server: Server, options: Mapping[str, Any]) -> Sandbox:
             sandbox.configure(**settings)
         if options["speed"] not in (None, sandbox.clock.speed):
             sandbox.clock.set_speed(options["speed"])
-        subscribed = {subscription.url for subscription in sandbox.webhooks}
+        subscribed = {each.url for each in sandbox.webhooks if each.dialect == PEOPLE_FIRST}
         for url in options["webhook"]:
             if url not in subscribed:
                 sandbox.webhooks.subscribe(url)

@@ -9,7 +9,7 @@ from mockserver.core import schemas
 from mockserver.core.schemas import Schema, types_of
 
 _NULL = {"type": "null"}
-_LEFT_OUT = ("title", "not", "$schema", "$defs")
+_LEFT_OUT = ("title", "not", "$schema", "$defs", "propertyNames")
 # What an object is called, by the field that holds it. The rest take that field's own name.
 _NAMES = {
     "account": "AccountReference",
@@ -18,6 +18,8 @@ _NAMES = {
     "organization": "Reference",
     "person": "Reference",
     "sla": "Reference",
+    **dict.fromkeys(("archived_by", "trashed_by", "webhook_policy"), "Reference"),
+    "time_entry": "ShelvedEntry",
     "service": "ServiceReference",
     "service_instance": "ServiceReference",
     "time_allocation": "TimeAllocationReference",
@@ -61,6 +63,8 @@ class Components:
 
     def _object(self, schema: Schema, name: str) -> Schema:
         flat = {key: value for key, value in schema.items() if key not in _LEFT_OUT}
+        if "properties" not in schema:  # Its keys are data.
+            return flat
         fields = {key: self._value(f, key, name) for key, f in schema["properties"].items()}
         return flat | {"type": "object", "properties": fields}
 
@@ -96,6 +100,7 @@ def _plain_value(schema: Schema) -> Schema:
         values = [value for value in schema["enum"] if isinstance(value, str)]
         may_be_null = None in schema["enum"] and "null" in (types or ["null"])
         options = [{"type": "string", "enum": values}] * bool(values) + [_NULL] * may_be_null
+        options += [{"type": "boolean"}] * ("boolean" in types)
     elif "anyOf" in schema and "string" in types:
         forms = [{"maxLength": 0} if form == {"const": ""} else form for form in schema["anyOf"]]
         options = [{"type": "string"} | form for form in forms] + [_NULL] * ("null" in types)

@@ -16,6 +16,19 @@ _TIME_ENTRY_FILES = {
     "update.json": "TimeEntryChanges",
     "look-up.json": "LookUp",
     "error.json": "TimeEntriesError",
+    "webhook.json": "EntryWebhook",
+    "webhook-create.json": "NewEntryWebhook",
+    "webhook-update.json": "EntryWebhookChanges",
+    "webhook-policy.json": "WebhookPolicy",
+    "webhook-policy-create.json": "NewWebhookPolicy",
+    "webhook-policy-update.json": "WebhookPolicyChanges",
+    "webhook-message.json": "WebhookMessage",
+    "webhook-token.json": "SignedWebhookMessage",
+    "timesheet.json": "Timesheet",
+    "incomplete-timesheet.json": "IncompleteTimesheet",
+    "day-totals.json": "DayTotals",
+    "trash-row.json": "TrashRow",
+    "archive-row.json": "ArchiveRow",
 }
 
 

@@ -59,4 +59,6 @@ def apply(
         checker = validator(schema_address(draft.type))
         for problem in checker.problems(to_builtins(draft.payload)):
             raise InputError(f"{draft.type}: {str(problem).removeprefix('$.')}")
+    if state.account.changes:
+        state.require_room_for_deliveries()
     return result

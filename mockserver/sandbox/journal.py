@@ -16,7 +16,7 @@ from mockserver.core.documents import decode_json
 from mockserver.core.errors import MockError, printable
 from mockserver.core.instants import format_instant, to_datetime
 from mockserver.people_first.query import StreamQuery
-from mockserver.sandbox.masking import mask_body, mask_header, mask_query
+from mockserver.sandbox.masking import mask_body, mask_credentials, mask_header, mask_query
 
 _WARNINGS_KEPT = 500
 _OUTLINES_KEPT = 5000
@@ -99,7 +99,7 @@ class JournalEntry(NamedTuple):
         request = self.request
         return replace(
             request,
-            query_string=mask_query(request.query_string),
+            query_string=mask_query(mask_credentials(request.query_string)),
             headers={name: mask_header(name, value) for name, value in request.headers.items()},
             body=mask_body(request.body),
         )

@@ -26,6 +26,11 @@ _SECRET_OPTION = re.compile(rf"(?i)-{_SECRET_NAME}")
 # A variable's name in braces is no secret.
 _ASSIGNMENT = re.compile(rf"(?i)\b({_SECRET_NAME}=)(?!\$?\{{\w+\}})[^\s&;]+")
 _IN_A_URL = re.compile(r"(://[^/\s:@]*:)[^/\s@]+(?=@)")
+# As JSON writes a URL, and as a form does.
+_CREDENTIALS_OF_A_URL = (
+    re.compile(r'(:\\?/\\?/)(?:[^/\s"\\]|\\[^/]){1,2048}(?=@)'),
+    re.compile(r"(?i)(%3A%2F%2F)(?:(?!%2F)[^&\s]){1,6144}(?=%40)"),
+)
 _AFTER_A_SCHEME = re.compile(r"\b(Bearer |Basic )[\w.~+/=-]{8,}")
 _SHORTEST_SECRET = 8
 
@@ -41,8 +46,15 @@ def mask_query(text: str) -> str:
     return _IN_A_QUERY.sub(rf"\1{MASK}", text)
 
 
+def mask_credentials(text: str) -> str:
+    """The user and password of any URL in it."""
+    for pattern in _CREDENTIALS_OF_A_URL:
+        text = pattern.sub(rf"\1{MASK}", text)
+    return text
+
+
 def mask_body(body: bytes) -> bytes:
-    text = body.decode("latin-1")
+    text = mask_credentials(body.decode("latin-1"))
     if text.lstrip("\xef\xbb\xbf \t\r\n").startswith(("{", "[")):
         return _IN_JSON.sub(rf"\1{MASK}", text).encode("latin-1")
     return mask_query(_IN_MULTIPART.sub(rf"\1{MASK}", text)).encode("latin-1")

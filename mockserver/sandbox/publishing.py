@@ -43,7 +43,7 @@ def add_event(state: SandboxState, event: Event, *, sends_early: bool = False) -
     state.log.add(event)
     state.new_events.append(event)
     if state.outbox.subscriptions.rows:
-        state.outbox.offer(event, sends_early=sends_early)
+        state.event_webhooks.offer(event, sends_early=sends_early)
 
 
 def _publish_with_faults(

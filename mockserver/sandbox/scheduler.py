@@ -104,6 +104,7 @@ def undo(state: SandboxState, savepoint: Savepoint) -> None:
     """Undo changes whose events and tasks have not been taken in yet."""
     state.store.roll_back(savepoint)
     state.company.drafts.clear()
+    state.account.changes.clear()
     state.clock.planned.clear()
 
 
@@ -126,5 +127,7 @@ def forget_changes(state: SandboxState) -> list[str]:
 def _take_in(state: SandboxState) -> None:
     if state.company.drafts:
         publish(state)
+    if state.account.changes:
+        state.entry_webhooks.publish()
     if state.clock.planned:
         state.clock.commit()

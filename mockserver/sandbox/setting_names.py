@@ -38,3 +38,6 @@ class SettingsOptions(TypedDict, total=False):
     rate_limit: bool
     hide_deleted: bool
     unique_source_ids: bool
+    timesheet_as_list: bool
+    day_totals_as_text: bool
+    jwt_time: Literal["real", "sandbox"]

@@ -84,6 +84,13 @@ class Settings(Struct, frozen=True, forbid_unknown_fields=True):
     rate_limit: Annotated[bool, _about("Count and enforce the time entries rate limit.")] = False
     hide_deleted: Annotated[bool, _about("Leave deleted time entries out of lists.")] = False
     unique_source_ids: Annotated[bool, _about("422 for a repeated source and sourceID.")] = False
+    timesheet_as_list: Annotated[
+        bool, _about("One person's timesheet comes in an array, and not by itself.")
+    ] = False
+    day_totals_as_text: Annotated[bool, _about('A day\'s total is "480", and not 480.')] = False
+    jwt_time: Annotated[
+        Literal["real", "sandbox"], _about("The clock by which a webhook's token is issued.")
+    ] = "real"
 
     @property
     def signing(self) -> SigningScheme:

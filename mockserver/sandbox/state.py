@@ -14,7 +14,10 @@ from mockserver.sandbox.faults.plan import FaultPlan
 from mockserver.sandbox.journal import Journal
 from mockserver.sandbox.rows import ONLY, Alias, Configuration, Origin, Pace, Staff
 from mockserver.sandbox.tokens import TokenRing
+from mockserver.sandbox.webhooks.dialects import PEOPLE_FIRST, TIME_ENTRIES
 from mockserver.sandbox.webhooks.outbox import Outbox
+from mockserver.sandbox.webhooks.people_first import PeopleFirstDialect
+from mockserver.sandbox.webhooks.time_entries import TimeEntriesDialect
 from mockserver.time_entries.account import Account, AccountPolicy
 from mockserver.time_entries.catalog import Catalog
 from mockserver.time_entries.rate_limit import RateLimiter
@@ -46,6 +49,12 @@ class SandboxState:
         self.tokens = TokenRing(name, store, self.clock)
         self.faults = FaultPlan(store)
         self.outbox = Outbox(store, self.clock, self.faults)
+        self.event_webhooks = PeopleFirstDialect(self.outbox, self.clock)
+        self.entry_webhooks = TimeEntriesDialect(self.outbox, self.account)
+        self.outbox.dialects = {
+            PEOPLE_FIRST: self.event_webhooks,
+            TIME_ENTRIES: self.entry_webhooks,
+        }
         self.log = EventLog()
 
         # These two are not saved, and so start afresh with each server.

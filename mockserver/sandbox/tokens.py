@@ -10,8 +10,13 @@ from mockserver.core.store import Row, Store
 from mockserver.people_first.signing import DEMO_SECRET
 
 STREAM_ROLE = "System Integration"
-ADMINISTRATOR_ROLES = ("Account Administrator", "Directory Administrator")
+ACCOUNT_ADMINISTRATOR = "Account Administrator"
+ADMINISTRATOR_ROLES = (ACCOUNT_ADMINISTRATOR, "Directory Administrator")
+AUDITOR = "Auditor"
+# What a token has unless it is issued with others.
 ROLES = (STREAM_ROLE, *ADMINISTRATOR_ROLES)
+
+_ALL_ROLES = (*ROLES, AUDITOR)
 
 
 class Token(Row, frozen=True):
@@ -42,8 +47,8 @@ class TokenRing:
     def issue(self, roles: Iterable[str], lifetime: int | None) -> Token:
         granted = tuple(dict.fromkeys(roles))
         for role in granted:
-            if role not in ROLES:
-                raise InputError(unknown("role", role, ROLES))
+            if role not in _ALL_ROLES:
+                raise InputError(unknown("role", role, _ALL_ROLES))
         value = Dice("tokens", self._name, self._store.next("tokens")).uuid().replace("-", "")
         expires_at = None if lifetime is None else self._clock.now + lifetime
         return self.table.put(Token(f"{self._name}-{value}", granted, expires_at))

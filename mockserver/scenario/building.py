@@ -71,7 +71,7 @@ class Builder:
         whole_histories = sum(hook.history and not hook.event_types for hook in scenario.webhooks)
         state.require_room_for_deliveries(whole_histories * state.log.size)
         for hook in scenario.webhooks:
-            subscribe(state, hook.url, hook.event_types, hook.secret, history=hook.history)
+            subscribe(state, hook)
         if scenario.now is None:
             scheduler.set_speed(state, 1 if scenario.speed is None else scenario.speed, wall)
         else:

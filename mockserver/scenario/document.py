@@ -15,12 +15,12 @@ from mockserver.core.durations import Moment, parse_duration, parse_moment, requ
 from mockserver.core.encoding import to_builtins
 from mockserver.core.errors import FidelityWarning, InputError, MockError, quote
 from mockserver.core.instants import format_instant, from_datetime, parse_instant
-from mockserver.people_first.events import require_type
 from mockserver.people_first.reference import load_reference_data
 from mockserver.sandbox.api.actions import find_action
 from mockserver.sandbox.faults.kinds import Fault
 from mockserver.sandbox.setting_names import SettingsOptions
 from mockserver.sandbox.settings import Settings
+from mockserver.sandbox.webhooks.options import Webhook
 from mockserver.sandbox.webhooks.targets import host_of
 
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,62}$"
@@ -29,13 +29,6 @@ STEP_KEYS = ("at", "do", "as")
 FIXED_NOW = "2026-03-02T09:00:00Z"
 
 _Amount = Annotated[int, Meta(ge=0)]
-
-
-class Webhook(Struct, frozen=True, forbid_unknown_fields=True):
-    url: str
-    event_types: tuple[str, ...] | None = None
-    secret: str | None = None
-    history: bool = False
 
 
 class Scenario(Struct, frozen=True, forbid_unknown_fields=True):
@@ -156,8 +149,7 @@ def _check(scenario: Scenario, plain: Mapping[str, Any]) -> None:
     for position, webhook in enumerate(scenario.webhooks):
         try:
             host_of(webhook.url)
-            for name in webhook.event_types or ():
-                require_type(name)
+            webhook.check()
         except MockError as error:
             raise InputError(f"webhooks[{position}]: {error}") from None
     for number, step in enumerate(scenario.steps, 1):

@@ -14,10 +14,10 @@ from mockserver.core.errors import InputError, NotFoundError, RefusedError, quot
 from mockserver.people_first.events import Event
 from mockserver.sandbox import scheduler, transaction
 from mockserver.sandbox.api.sandbox import Sandbox
+from mockserver.sandbox.api.webhooks import carry_over
 from mockserver.sandbox.context import Observer, ServerContext
 from mockserver.sandbox.live import LiveSandbox
 from mockserver.sandbox.state import SandboxState
-from mockserver.sandbox.tokens import default_secret
 from mockserver.sandbox.webhooks.courier import Courier
 from mockserver.sandbox.webhooks.transport import Transport
 from mockserver.scenario.building import TASK_HANDLERS, Builder
@@ -94,10 +94,7 @@ class Registry:
             fresh = self._builder.build(old.name, scenario, origin.captured, origin.before_flags)
             for number, receiver in live.receivers.items():
                 if receiver.survives_reset:
-                    kept = replace(
-                        old.outbox.subscriptions[number], secret=default_secret(old.name)
-                    )
-                    fresh.outbox.adopt(kept, fresh.log.in_flight())
+                    carry_over(old, fresh, number)
             scheduler.settle(fresh)
             return fresh
 

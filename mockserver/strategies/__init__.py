@@ -9,6 +9,19 @@ if find_spec("hypothesis") is None:
     )
 
 from mockserver.strategies.action_sequences import histories
-from mockserver.strategies.payloads import events, time_entries, webhook_bodies
+from mockserver.strategies.payloads import (
+    events,
+    time_entries,
+    time_entry_webhooks,
+    timesheets,
+    webhook_bodies,
+)
 
-__all__ = ["events", "histories", "time_entries", "webhook_bodies"]
+__all__ = [
+    "events",
+    "histories",
+    "time_entries",
+    "time_entry_webhooks",
+    "timesheets",
+    "webhook_bodies",
+]

@@ -13,9 +13,18 @@ from mockserver.people_first.event_names import EventTypeName
 from mockserver.people_first.events import event_types, require_type, schema_address
 from mockserver.strategies import values
 from mockserver.time_entries.records import RECORD_KINDS
+from mockserver.time_entries.timesheets import in_workdays
+from mockserver.time_entries.webhooks.records import (
+    ENTRY_EVENTS,
+    VERIFY,
+    WebhookEvent,
+    require_event,
+)
 
 Payload = dict[str, Any]
 
+# A name that never resolves, since code under test may call what a message gives it.
+_ACCOUNT_URL = "https://account.invalid"
 _ZONES = st.sampled_from(["Europe/London", "UTC", "Pacific/Honolulu", "Asia/Kolkata"])
 _SPAN_DAYS = st.integers(0, 400)
 _CARD_FIELDS = st.dictionaries(
@@ -53,7 +62,7 @@ def webhook_bodies(*types: EventTypeName) -> st.SearchStrategy[Payload]:
 @st.composite
 def time_entries(draw: st.DrawFn) -> Payload:
     """Single time entries, with all of their fields."""
-    entry: Payload = draw(_entries())
+    entry: Payload = draw(_whole("entry", "archived", "trashed"))
     subjects = ("time_allocation", *RECORD_KINDS)
     subject = draw(st.sampled_from(subjects))
     entry |= dict.fromkeys(subjects) | {subject: entry[subject] or {"id": 1}}
@@ -70,10 +79,47 @@ def time_entries(draw: st.DrawFn) -> Payload:
     return entry
 
 
+@st.composite
+def time_entry_webhooks(draw: st.DrawFn, *events: WebhookEvent) -> Payload:
+    """Xurrent's messages for these events, or for any about an entry, before they are signed."""
+    event = draw(st.sampled_from([require_event(name) for name in events] or ENTRY_EVENTS))
+    message: Payload = draw(_whole("webhook-message", "custom_url", "event", "payload"))
+    payload: Payload = {}
+    if event in ENTRY_EVENTS:
+        entry = draw(time_entries()) | {"deleted": event == "time_entry.delete"}
+        blank = [name for name in ("source", "sourceID") if not entry[name]]
+        payload = {name: value for name, value in entry.items() if name not in ("cost", *blank)}
+        message["object_id"] = entry["id"]
+    elif event == VERIFY:
+        message["object_id"] = number = message["webhook_id"]
+        query = f"code={draw(values.guids)}&expires_at={draw(values.whole_seconds) // SECOND}"
+        payload = {"callback": f"{_ACCOUNT_URL}/webhooks/{number}/verify?{query}"}
+    if message["person_id"] is None:
+        message |= {"person_nodeID": None, "person_name": None}
+    return message | {"account": _ACCOUNT_URL, "event": event, "payload": payload}
+
+
+@st.composite
+def timesheets(draw: st.DrawFn) -> Payload:
+    """One person's month, as /timesheets gives it."""
+    sheet: Payload = draw(_whole("timesheet"))
+    minutes = draw(st.integers(-600, 31 * 24 * 60))
+    workday = draw(st.sampled_from([480, 450, 1, 1440]))
+    days = draw(st.sampled_from([sheet["locked_days"], "1" * len(sheet["locked_days"])]))
+    return sheet | {
+        "workday": workday,
+        "sum_time_spent": minutes,
+        "workdays": in_workdays(minutes, workday),
+        "locked": "0" not in days,
+        "locked_days": days,
+    }
+
+
 @cache
-def _entries() -> st.SearchStrategy[Payload]:
-    schema = schemas.load("time-entries/entry.json")
-    fields = {k: v for k, v in schema["properties"].items() if k not in ("archived", "trashed")}
+def _whole(name: str, *left_out: str) -> st.SearchStrategy[Payload]:
+    """A record of the time entries API, with every other field."""
+    schema = schemas.load(f"time-entries/{name}.json")
+    fields = {k: v for k, v in schema["properties"].items() if k not in left_out}
     return values.from_schema(schema | {"properties": fields, "required": list(fields)})
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from mockserver.core import schemas
 from mockserver.core.dates import date
 from mockserver.core.durations import FIRST_DAY, LAST_DAY
-from mockserver.core.errors import InputError, did_you_mean, quote
+from mockserver.core.errors import InputError, RefusedError, did_you_mean, quote
 from mockserver.core.instants import format_instant, parse_instant, to_datetime
 from mockserver.core.validation import SchemaProblem, validator
 
@@ -15,6 +15,12 @@ Errors = dict[str, str]
 
 _TRUE_WORDS = frozenset({"1", "t", "y", "true", "yes", "on"})
 _WHOLE_NUMBER = re.compile(r"[-+]?[0-9]{1,18}")
+
+
+class ValidationFailedError(RefusedError):
+    def __init__(self, errors: Errors) -> None:
+        super().__init__("; ".join(errors.values()) + ".")
+        self.errors = errors
 
 
 def is_true(word: str) -> bool:
@@ -25,11 +31,28 @@ def label(field: str) -> str:
     return field.removesuffix("_id").replace("sourceID", "source id").replace("_", " ").capitalize()
 
 
-def read_body(
+def read_entry(
     body: Mapping[str, Any], *, creating: bool, warnings: list[str]
 ) -> tuple[dict[str, Any], Errors]:
-    """The valid fields as a TimeEntry holds them, and a sentence for each one that is not."""
-    address = f"time-entries/{'create' if creating else 'update'}.json"
+    changes, errors = read_write("create" if creating else "update", "entry", body, warnings)
+    for name in ("date", "started_at"):
+        if changes.get(name) is not None:
+            try:
+                changes[name] = _calendar_value(name, changes[name])
+            except ValueError:
+                del changes[name]
+                errors[name] = f"{label(name)} must be from {FIRST_DAY} to {LAST_DAY}"
+    return changes, errors
+
+
+def read_write(
+    writable: str, readable: str, body: Mapping[str, Any], warnings: list[str]
+) -> tuple[dict[str, Any], Errors]:
+    """The valid fields as a row holds them, and a sentence for each one that is not.
+
+    `writable` and `readable` name the schemas of the body and of the record.
+    """
+    address = f"time-entries/{writable}.json"
     fields = schemas.load(address)["properties"]
     values = {}
     for name, value in body.items():
@@ -42,24 +65,18 @@ def read_body(
         if name in fields:
             values[name] = _coerce(value, fields[name])
         else:
-            warnings.append(_ignored(name, fields))
-    errors = {str(p.path[0]): _sentence(p) for p in validator(address).problems(values) if p.path}
+            warnings.append(_ignored(name, fields, readable))
+    problems = (problem for problem in validator(address).problems(values) if problem.path)
+    errors = {str(p.path[0]): _sentence(p, fields[p.path[0]]) for p in problems}
     changes = {name: value for name, value in values.items() if name not in errors}
-    for name in ("date", "started_at"):
-        if changes.get(name) is not None:
-            try:
-                changes[name] = _calendar_value(name, changes[name])
-            except ValueError:
-                del changes[name]
-                errors[name] = f"{label(name)} must be from {FIRST_DAY} to {LAST_DAY}"
     if "sourceID" in changes:
         changes["source_id"] = changes.pop("sourceID")
     return changes, errors
 
 
-def _ignored(name: str, writable: Mapping[str, Any]) -> str:
-    readable = schemas.load("time-entries/entry.json")["properties"]
-    if name in readable or name.removesuffix("_id") in readable:
+def _ignored(name: str, writable: Mapping[str, Any], readable: str) -> str:
+    known = schemas.load(f"time-entries/{readable}.json")["properties"]
+    if name in known or name.removesuffix("_id") in known:
         return f"{quote(name)} is read-only, so it was ignored."
     return f"{quote(name)} is not a field{did_you_mean(name, writable)}, so it was ignored."
 
@@ -94,8 +111,10 @@ def _calendar_value(name: str, text: str) -> Any:
     return day if name == "date" else to_datetime(parse_instant(text)).replace(microsecond=0)
 
 
-def _sentence(problem: SchemaProblem) -> str:
+def _sentence(problem: SchemaProblem, field: schemas.Schema) -> str:
     name = label(str(problem.path[0]))
     if problem.value is None:
         return f"{name} can't be blank"
+    if problem.rule == "enum" and "x-otherwise" in field:
+        return f"{name} {field['x-otherwise']}".replace("{choices}", problem.message)
     return f"{name} {problem.message}"

@@ -8,7 +8,7 @@ from mockserver.core.instants import format_instant
 from mockserver.core.store import Row
 from mockserver.time_entries import writes
 from mockserver.time_entries.account import Account
-from mockserver.time_entries.records import RECORD_KINDS, Lock, TimeEntry
+from mockserver.time_entries.records import RECORD_KINDS, TimeEntry
 
 # A row, or its id, source id or name.
 Ref: TypeAlias = Row | int | str
@@ -35,14 +35,23 @@ class EntryDetails(TypedDict, total=False):
 
 
 def add_time_entry(
-    account: Account, person: Ref, *, time_spent: int = 60, **details: Unpack[EntryDetails]
+    account: Account,
+    person: Ref,
+    *,
+    time_spent: int = 60,
+    by: Ref | None = None,
+    **details: Unpack[EntryDetails],
 ) -> TimeEntry:
-    """Book minutes for a person: by default today, on the first time allocation."""
+    """Book minutes for a person: by default today, on the first time allocation.
+
+    Webhooks name `by` as the person who did it. Without `by`, the system did.
+    """
     defaults: dict[str, Any] = {"date": "today", "person": person, "time_spent": time_spent}
     if not any(kind in details for kind in RECORD_KINDS):
         defaults["time_allocation"] = min(account.time_allocations.rows)
     warnings: list[str] = []
-    entry = writes.create(account, _body(account, defaults | dict(details)), warnings)
+    body = _body(account, defaults | dict(details))
+    entry = writes.create(account, body, warnings, _id_of(account, by))
     return _unless_ignored(entry, warnings)
 
 
@@ -52,44 +61,45 @@ def change_time_entry(
     *,
     time_spent: int | None = None,
     person: Ref | None = None,
+    by: Ref | None = None,
     **details: Unpack[EntryDetails],
 ) -> TimeEntry:
     """Change an entry. Empty text clears a field."""
     own = {"time_spent": time_spent, "person": person}
     changes = {name: value for name, value in own.items() if value is not None} | dict(details)
     warnings: list[str] = []
-    changed = writes.update(account, account.entry(entry), _body(account, changes), warnings)
+    body = _body(account, changes)
+    changed = writes.update(account, account.entry(entry), body, warnings, _id_of(account, by))
     return _unless_ignored(changed, warnings)
 
 
-def delete_time_entry(account: Account, entry: EntryRef) -> TimeEntry:
+def delete_time_entry(account: Account, entry: EntryRef, *, by: Ref | None = None) -> TimeEntry:
     """Mark an entry as deleted. It is erased three months later."""
-    return writes.delete(account, account.entry(entry))
+    return writes.delete(account, account.entry(entry), _id_of(account, by))
 
 
-def archive_time_entry(account: Account, entry: EntryRef) -> TimeEntry:
+def undelete_time_entry(account: Account, entry: EntryRef, *, by: Ref | None = None) -> TimeEntry:
+    """Undo a deletion."""
+    return writes.update(account, account.entry(entry), {"deleted": False}, [], _id_of(account, by))
+
+
+def archive_time_entry(account: Account, entry: EntryRef, *, by: Ref | None = None) -> TimeEntry:
     """Move an entry to the archive."""
-    return writes.shelve(account, account.entry(entry), "archived")
+    return writes.shelve(account, account.entry(entry), "archived", _id_of(account, by))
 
 
-def trash_time_entry(account: Account, entry: EntryRef) -> TimeEntry:
+def trash_time_entry(account: Account, entry: EntryRef, *, by: Ref | None = None) -> TimeEntry:
     """Move an entry to the trash. It is erased 28 days later."""
-    return writes.shelve(account, account.entry(entry), "trashed")
+    return writes.shelve(account, account.entry(entry), "trashed", _id_of(account, by))
 
 
 def restore_time_entry(account: Account, entry: EntryRef) -> TimeEntry:
     """Bring an entry back from the archive or the trash."""
-    return writes.shelve(account, account.entry(entry), "active")
+    return writes.shelve(account, account.entry(entry), "active", None)
 
 
-def lock_dates(account: Account, through: Day) -> None:
-    """Refuse changes to every date up to and including this one."""
-    account.locks.put(Lock("dates", parse_day(through, account.today)))
-
-
-def unlock_dates(account: Account) -> None:
-    """Open every date again."""
-    account.locks.delete("dates")
+def _id_of(account: Account, person: Ref | None) -> int | None:
+    return None if person is None else account.find("person", account.people, person).id
 
 
 def _body(account: Account, details: dict[str, Any]) -> dict[str, Any]:

@@ -24,6 +24,9 @@ class Field(NamedTuple):
     name: str
     kind: Kind
     attribute: str
+    # For text. Every ordered kind sorts.
+    sorts: bool = False
+    ignores_case: bool = False
 
     def getter(self) -> Callable[[Any], Any]:
         attribute = self.attribute
@@ -31,7 +34,18 @@ class Field(NamedTuple):
             return lambda row: getattr(row, attribute).toordinal()
         if self.kind == "time":
             return lambda row: int(getattr(row, attribute).timestamp()) * SECOND
+        if self.ignores_case:
+            return lambda row: (text := getattr(row, attribute)) and text.casefold()
         return lambda row: getattr(row, attribute)
+
+    def rank(self, value: Any, descending: bool) -> Any:
+        """A key that ascends. Assumed: names sort without regard to letter case."""
+        if self.kind != "text":
+            return -value if descending else value
+        if not descending:
+            return value.casefold()
+        # The ending puts a name after the longer ones that begin with it.
+        return (*(-ord(letter) for letter in value.casefold()), 1)
 
     @property
     def is_ordered(self) -> bool:
@@ -101,7 +115,7 @@ def _range(field: Field, text: str, warnings: list[str]) -> Between:
 
 def read_value(field: Field, word: str, warnings: list[str]) -> Any:
     if field.kind == "text":
-        return word
+        return word.casefold() if field.ignores_case else word
     if field.kind == "boolean":
         return is_true(word)
     if field.kind in ("integer", "reference"):

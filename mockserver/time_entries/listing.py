@@ -100,8 +100,9 @@ class Listing(Generic[R]):
             if prod(len(c.values) for c in (*equalities.values(), condition)) <= _MOST_GROUPS:
                 equalities.setdefault(condition.field, condition)
         ranges = [condition for condition in conditions if isinstance(condition, Between)]
-        order = sort
-        if ranges and all(each.field != sort[0][0] for each in ranges):
+        # Windows are found by number, so they cannot be in order of text.
+        order = sort if sort[0][0].is_ordered else ((self.fields["id"], False),)
+        if ranges and all(each.field != order[0][0] for each in ranges):
             order = ((ranges[0].field, False), (self.fields["id"], False))
         ranges = [each for each in ranges if each.field == order[0][0]]
         low = max((each.low for each in ranges), default=-UNBOUNDED)
@@ -140,10 +141,14 @@ def _scan(plan: _Plan, sort: Sort) -> Adjacent:
     for condition in plan.leftover:
         rows = list(filter(condition.test(), rows))
     for field, descending in reversed(sort):
-        rows.sort(key=attrgetter(field.attribute), reverse=descending)
+        key = attrgetter(field.attribute) if field.is_ordered else _sort_key(((field, False),))
+        rows.sort(key=key, reverse=descending)
     return Adjacent(rows, 0, len(rows))
 
 
-def _sort_key(sort: Sort) -> Callable[[Any], tuple[int, ...]]:
+def _sort_key(sort: Sort) -> Callable[[Any], tuple[Any, ...]]:
+    if not all(field.is_ordered for field, _ in sort):
+        ranked = [(field.rank, field.getter(), descending) for field, descending in sort]
+        return lambda row: tuple([rank(get(row), descending) for rank, get, descending in ranked])
     parts = [(field.getter(), -1 if descending else 1) for field, descending in sort]
     return lambda row: tuple([get(row) * sign for get, sign in parts])

@@ -23,6 +23,8 @@ from mockserver.time_entries.records import (
 
 L = TypeVar("L", bound=LookUp)
 
+_LARGEST_MULTIPLIER = 100
+
 
 def add_organization(account: Account, name: str, *, source_id: str | None = None) -> LookUp:
     """Add an organization, which can be a customer."""
@@ -40,11 +42,21 @@ def add_effort_class(
     *,
     charge_rate: str | float | None = None,
     rate_id: str | None = None,
+    cost_multiplier: str | float = 1,
+    disabled: bool = False,
     source_id: str | None = None,
 ) -> EffortClass:
     """Add an effort class. With an hourly `charge_rate`, its entries are time and material."""
-    rate = _amount("charge_rate", charge_rate)
-    return _add(account, account.effort_classes, name, source_id, charge_rate=rate, rate_id=rate_id)
+    return _add(
+        account,
+        account.effort_classes,
+        name,
+        source_id,
+        charge_rate=_amount("charge_rate", charge_rate),
+        rate_id=rate_id,
+        cost_multiplier=_amount("cost_multiplier", cost_multiplier, _LARGEST_MULTIPLIER),
+        disabled=disabled,
+    )
 
 
 def add_time_allocation(
@@ -58,6 +70,8 @@ def add_time_allocation(
     organizations: Sequence[int | str] | None = None,
     customers: Sequence[int | str] = (),
     services: Sequence[int | str] = (),
+    disabled: bool = False,
+    source: str | None = None,
     source_id: str | None = None,
 ) -> TimeAllocation:
     """Add something to book time on, open to all organizations unless some are named."""
@@ -84,6 +98,8 @@ def add_time_allocation(
         organization_ids=None if linked is None else tuple(linked),
         customer_ids=ids("customer", account.organizations, customers),
         service_ids=ids("service", account.services, services),
+        disabled=disabled,
+        source=source or None,
     )
 
 
@@ -95,6 +111,7 @@ def add_record(
     customer: Ref = 1,
     service: Ref = 1,
     fixed_price: str | float | None = None,
+    completed: bool = False,
     source_id: str | None = None,
 ) -> Record:
     """Add a request, problem, task or project task. Only a request can have a fixed price."""
@@ -108,6 +125,7 @@ def add_record(
         customer_id=account.find("customer", account.organizations, customer).id,
         service_id=account.find("service", account.services, service).id,
         fixed_price=_amount("fixed_price", fixed_price),
+        completed=completed,
     )
 
 
@@ -137,17 +155,22 @@ def open_account(account: Account) -> None:
 def _add(account: Account, table: Table[L], name: str, source_id: str | None, **fields: Any) -> L:
     if not name.strip():
         raise InputError("the name cannot be blank.")
-    if source_id is not None:
-        for problem in validator("time-entries/values.json#/$defs/sourceID").problems(source_id):
-            raise InputError(f"source_id {problem.message}.")
+    for argument, field, value in (
+        ("source_id", "sourceID", source_id),
+        ("source", "source", fields.get("source")),
+    ):
+        if value is not None:
+            for problem in validator(f"time-entries/values.json#/$defs/{field}").problems(value):
+                raise InputError(f"{argument} {problem.message}.")
     return account.add(table, name, source_id or None, **fields)
 
 
-def _amount(name: str, value: str | float | None) -> Decimal | None:
+def _amount(name: str, value: str | float | None, most: int = 10**9) -> Decimal | None:
     try:
         amount = None if value is None else Decimal(str(value))
-        if amount is None or 0 <= amount <= 10**9:
+        if amount is None or 0 <= amount <= most:
             return amount
     except InvalidOperation:
         pass
-    raise InputError(f"{name} must be an amount from 0 to a billion; got {quote(value)}.")
+    in_words = "a billion" if most == 10**9 else most
+    raise InputError(f"{name} must be an amount from 0 to {in_words}; got {quote(value)}.")

@@ -20,8 +20,9 @@ def billing_fields(account: Account, entry: TimeEntry) -> dict[str, str | None]:
     elif rate is not None:
         charge_type = "time_material"
         charge = rate * entry.time_spent / 60
+    multiplier = effort.cost_multiplier if effort else 1
     return {
-        "cost": _text(entry.cost_per_hour * entry.time_spent / 60),
+        "cost": _text(entry.cost_per_hour * multiplier * entry.time_spent / 60),
         "cost_currency": entry.cost_currency or account.policy.currency,
         "charge": _text(charge),
         "charge_rate": _text(rate),

@@ -21,14 +21,18 @@ PAGE_PARAMETERS = ("search_after", "search_before", "page")
 _ALIASES = {"ids": "id", "person_id": "person", "organization_id": "organization"}
 
 
+class FieldRefusedError(InputError):
+    """A query names a field that the collection does not offer for that purpose."""
+
+
 class ListQuery(NamedTuple):
     conditions: tuple[Condition, ...]
     sort: Sort
     fields: tuple[str, ...] | None
     per_page: int
     page: int
-    after: tuple[int, ...] | None
-    before: tuple[int, ...] | None
+    after: tuple[Any, ...] | None
+    before: tuple[Any, ...] | None
 
 
 class _Cursor(msgspec.Struct):
@@ -41,6 +45,7 @@ def parse_list_query(
     filterable: Mapping[str, Field],
     known: Collection[str],
     warnings: list[str],
+    default_sort: str = "id",
 ) -> ListQuery:
     options: dict[str, str] = {}
     filters = []
@@ -51,7 +56,7 @@ def parse_list_query(
             bare = name.removesuffix("!")
             filters.append((_ALIASES.get(bare, bare), value if bare == name else f"!{value}"))
     _require("Filtering", [name for name, _ in filters], filterable, known)
-    sort = _sort(options.get("sort", ""), filterable, known)
+    sort = _sort(options.get("sort") or default_sort, filterable, known)
     per_page = _count("per_page", options.get("per_page", str(DEFAULT_PER_PAGE)))
     if per_page > MAX_PER_PAGE:
         warnings.append(f"per_page is above the maximum, and was cut to {MAX_PER_PAGE}.")
@@ -75,13 +80,13 @@ def write_cursor(row: Any, offset: int, sort: Sort) -> str:
     return base64.urlsafe_b64encode(to_json(_Cursor(offset, keys))).decode()
 
 
-def _read_cursor(name: str, options: Mapping[str, str], sort: Sort) -> tuple[int, ...] | None:
+def _read_cursor(name: str, options: Mapping[str, str], sort: Sort) -> tuple[Any, ...] | None:
     if name not in options:
         return None
     try:
         data = base64.b64decode(options[name] + "=" * (-len(options[name]) % 4), b"-_", True)
         keys = zip(sort, msgspec.json.decode(data, type=_Cursor).cursor, strict=True)
-        return tuple(read_value(f, str(key), []) * (-1 if down else 1) for (f, down), key in keys)
+        return tuple(f.rank(read_value(f, str(key), []), down) for (f, down), key in keys)
     except (ValueError, MockError, msgspec.MsgspecError, RecursionError):
         raise InputError(f"Parameter '{name}' is not a cursor for this sort order") from None
 
@@ -95,16 +100,17 @@ def _require(
 ) -> None:
     refused = list(dict.fromkeys(name for name in names if name not in allowed))
     if strangers := [name for name in refused if name.removesuffix("_id") not in known]:
-        raise InputError(f"Unknown fields: {printable(', '.join(strangers))[:200]}")
+        raise FieldRefusedError(f"Unknown fields: {printable(', '.join(strangers))[:200]}")
     if refused:
-        raise InputError(f"{doing} not allowed on fields: {', '.join(refused)}")
+        raise FieldRefusedError(f"{doing} not allowed on fields: {', '.join(refused)}")
 
 
 def _sort(text: str, fields: Mapping[str, Field], known: Collection[str]) -> Sort:
     directions: dict[str, bool] = {}
     for word in _names(text):
         directions.setdefault(word.removeprefix("-"), word.startswith("-"))
-    _require("Sorting", list(directions), [n for n, f in fields.items() if f.is_ordered], known)
+    sortable = [name for name, field in fields.items() if field.is_ordered or field.sorts]
+    _require("Sorting", list(directions), sortable, known)
     # Assumed: ties go by ascending id. Nothing after id can matter.
     directions.setdefault("id", False)
     names = list(directions)

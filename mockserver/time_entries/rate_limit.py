@@ -24,14 +24,19 @@ class RateLimiter:
     def __init__(self) -> None:
         self._hour_ends = self._burst_ends = 0
         self._in_hour = self._in_burst = 0
+        self._burst_really_ends = 0
 
-    def admit(self, now: int) -> int:
-        """Whole seconds to wait, or 0 if the request may go ahead."""
+    def admit(self, now: int, real_now: int) -> int:
+        """Whole seconds to wait, or 0 if the request may go ahead.
+
+        A burst also ends in real time, or a client that sleeps would wait for a standing clock.
+        """
         if now >= self._hour_ends:
             self._hour_ends = now + HOUR
             self._in_hour = 0
-        if now >= self._burst_ends:
+        if now >= self._burst_ends or real_now >= self._burst_really_ends:
             self._burst_ends = now + BURST_WINDOW
+            self._burst_really_ends = real_now + BURST_WINDOW
             self._in_burst = 0
         if self._in_hour >= HOURLY_LIMIT or self._in_burst >= BURST_LIMIT:
             until = self._hour_ends if self._in_hour >= HOURLY_LIMIT else self._burst_ends

@@ -14,7 +14,12 @@ Shelf: TypeAlias = Literal["active", "archived", "trashed"]
 RECORD_KINDS: tuple[RecordKind, ...] = ("request", "problem", "task", "project_task")
 
 
-class LookUp(Row, frozen=True):
+class _Standing(Row, frozen=True, kw_only=True):
+    source: str | None = None
+    disabled: bool = False
+
+
+class LookUp(_Standing, frozen=True):
     id: int
     name: str
     source_id: str | None
@@ -29,12 +34,12 @@ class Member(LookUp, frozen=True):
     primary_email: str | None
     organization_id: int
     cost_per_hour: Decimal
-    disabled: bool = False
 
 
 class EffortClass(LookUp, frozen=True):
     charge_rate: Decimal | None
     rate_id: str | None
+    cost_multiplier: Decimal = Decimal(1)
 
 
 class TimeAllocation(LookUp, frozen=True):
@@ -57,6 +62,7 @@ class Record(LookUp, frozen=True):
     customer_id: int
     service_id: int
     fixed_price: Decimal | None
+    completed: bool = False
 
 
 class TimeEntry(Row, frozen=True):
@@ -92,7 +98,25 @@ class TimeEntry(Row, frozen=True):
     def deleted(self) -> bool:
         return self.deleted_at is not None
 
+    @property
+    def counts(self) -> bool:
+        """Towards a timesheet's totals. Assumed: an archived entry does."""
+        return not self.deleted and self.shelf != "trashed"
 
-class Lock(Row, frozen=True):
-    id: str
-    through: dt.date
+
+class Shelving(Row, frozen=True):
+    """An entry's row in the trash or in the archive."""
+
+    id: int
+    entry_id: int
+    created_at: dt.datetime
+    # Who put it there.
+    person_id: int
+
+
+class WorkingTime(Row, frozen=True):
+    """An organization's timesheet settings, in minutes, under that organization's id."""
+
+    id: int
+    workday: int = 480
+    workweek: int = 2400

@@ -12,6 +12,7 @@ from mockserver.time_entries.account import Account
 from mockserver.time_entries.pricing import billing_fields
 from mockserver.time_entries.records import (
     RECORD_KINDS,
+    EffortClass,
     LookUp,
     Member,
     Record,
@@ -20,7 +21,12 @@ from mockserver.time_entries.records import (
 )
 
 _DOMAIN = "mockserver.invalid"
-_CLASSES = {"members": "Person", "time_entries": "TimeEntry", "effort_classes": "EffortClass"}
+_CLASSES = {
+    "members": "Person",
+    "time_entries": "TimeEntry",
+    "effort_classes": "EffortClass",
+    "webhook_policies": "WebhookPolicy",
+}
 
 
 @cache
@@ -46,9 +52,10 @@ def id_from_path(table_name: str, text: str) -> int | None:
     return int(text) if text.isascii() and text.isdigit() and len(text) < 19 else None
 
 
-def entry_fields() -> Collection[str]:
-    fields: dict[str, Any] = schemas.load("time-entries/entry.json")["properties"]
-    return fields
+@cache
+def listable_fields(schema_name: str) -> Collection[str]:
+    schema = schemas.load(f"time-entries/{schema_name}.json")
+    return frozenset(schema["properties"]) - set(schema.get("x-never-listed", ()))
 
 
 def default_entry_fields() -> list[str]:
@@ -65,7 +72,6 @@ class Views:
 
     def __init__(self, account: Account) -> None:
         self._account = account
-        self._account_reference = {"id": account.name, "name": account.name}
         self._references: dict[tuple[str, int], dict[str, Any]] = {}
 
     def entry(self, entry: TimeEntry) -> dict[str, Any]:
@@ -85,16 +91,20 @@ class Views:
 
     def look_up(self, table: Table[Any], row: LookUp) -> dict[str, Any]:
         shown = self._identify(table, row) | {
+            "source": row.source,
             "sourceID": row.source_id,
-            "created_at": self._time(row.created_at),
-            "updated_at": self._time(row.updated_at),
+            "created_at": self.time(row.created_at),
+            "updated_at": self.time(row.updated_at),
         }
-        if isinstance(row, Member):
+        if not isinstance(row, Record):
+            shown["disabled"] = row.disabled
+        if isinstance(row, EffortClass):
+            shown["cost_multiplier"] = str(float(row.cost_multiplier))
+        elif isinstance(row, Member):
             shown |= {
                 "primary_email": row.primary_email,
                 "employeeID": row.source_id,
-                "organization": self._reference(self._account.organizations, row.organization_id),
-                "disabled": row.disabled,
+                "organization": self.reference(self._account.organizations, row.organization_id),
             }
         elif isinstance(row, TimeAllocation):
             for name in ("description_category", "customer_category", "service_category"):
@@ -103,7 +113,7 @@ class Views:
 
     def _basics(self, entry: TimeEntry) -> dict[str, Any]:
         account = self._account
-        refer = self._reference
+        refer = self.reference
         return {
             "id": entry.id,
             "date": entry.date.isoformat(),
@@ -119,8 +129,8 @@ class Views:
             "organization": refer(account.organizations, entry.organization_id),
             "description": entry.description,
             "deleted": entry.deleted,
-            "created_at": self._time(entry.created_at),
-            "updated_at": self._time(entry.updated_at),
+            "created_at": self.time(entry.created_at),
+            "updated_at": self.time(entry.updated_at),
             "nodeID": node_id("time_entries", entry.id),
         }
 
@@ -129,8 +139,8 @@ class Views:
         record = account.linked_record(entry)
         return {
             "correction": entry.correction,
-            "effort_class": self._reference(account.effort_classes, entry.effort_class_id),
-            "started_at": entry.started_at and self._time(entry.started_at),
+            "effort_class": self.reference(account.effort_classes, entry.effort_class_id),
+            "started_at": entry.started_at and self.time(entry.started_at),
             "note_id": entry.note_id,
             "note_nodeID": entry.note_id and node_id("notes", entry.note_id),
             "source": entry.source,
@@ -159,7 +169,7 @@ class Views:
             },
         }
 
-    def _reference(self, table: Table[Any], row_id: int | None) -> dict[str, Any] | None:
+    def reference(self, table: Table[Any], row_id: int | None) -> dict[str, Any] | None:
         if row_id is None:
             return None
         key = (table.name, row_id)
@@ -171,15 +181,18 @@ class Views:
         shown: dict[str, Any] = {"id": row.id}
         shown["subject" if isinstance(row, Record) else "name"] = row.name
         if isinstance(row, Record):
-            shown["account"] = self._account_reference
-            shown["service"] = self._reference(self._account.services, row.service_id)
-            shown["customer"] = self._reference(self._account.organizations, row.customer_id)
+            shown["service"] = self.reference(self._account.services, row.service_id)
+            shown["customer"] = self.reference(self._account.organizations, row.customer_id)
         elif isinstance(row, TimeAllocation):
-            shown |= {"group": row.group, "account": self._account_reference}
+            shown["group"] = row.group
             shown |= {"localized_group": row.group, "localized_name": row.name}
         elif table is self._account.services:
             shown["localized_name"] = row.name
+        if row.source_id:
+            shown["sourceID"] = row.source_id
+        if row.disabled:
+            shown["disabled"] = True
         return shown | {"nodeID": node_id(table.name, row.id)}
 
-    def _time(self, moment: datetime) -> str:
+    def time(self, moment: datetime) -> str:
         return moment.astimezone(self._account.policy.zone).isoformat()

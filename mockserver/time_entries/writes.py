@@ -8,32 +8,30 @@ from typing import Any, NoReturn
 from msgspec.structs import replace
 
 from mockserver.core.dates import datetime
-from mockserver.core.errors import RefusedError
 from mockserver.core.instants import from_datetime
+from mockserver.time_entries import shelves
 from mockserver.time_entries.account import Account
-from mockserver.time_entries.bodies import Errors, label, read_body
-from mockserver.time_entries.records import RECORD_KINDS, Shelf, TimeAllocation, TimeEntry
+from mockserver.time_entries.bodies import Errors, ValidationFailedError, label, read_entry
+from mockserver.time_entries.records import RECORD_KINDS, Member, Shelf, TimeAllocation, TimeEntry
 
 ERASE_TASK = "erase_time_entry"
 
 _MONTHS_KEPT_AFTER_DELETION = 3
 _TIME_IN_TRASH = timedelta(days=28)
+_LOCKED = "Date is locked; add a correction on an open date"
 _SUBJECTS = ("time_allocation_id", *(f"{kind}_id" for kind in RECORD_KINDS))
 
 
-class ValidationFailedError(RefusedError):
-    def __init__(self, errors: Errors) -> None:
-        super().__init__("; ".join(errors.values()) + ".")
-        self.errors = errors
-
-
-def create(account: Account, body: Mapping[str, Any], warnings: list[str]) -> TimeEntry:
-    fields, errors = read_body(body, creating=True, warnings=warnings)
-    return create_from_fields(account, fields, errors, warnings)
+def create(
+    account: Account, body: Mapping[str, Any], warnings: list[str], by: int | None
+) -> TimeEntry:
+    """Here and below, `by` is the id of the person who does it, or None for the system."""
+    fields, errors = read_entry(body, creating=True, warnings=warnings)
+    return create_from_fields(account, fields, errors, warnings, by)
 
 
 def create_from_fields(
-    account: Account, fields: dict[str, Any], errors: Errors, warnings: list[str]
+    account: Account, fields: dict[str, Any], errors: Errors, warnings: list[str], by: int | None
 ) -> TimeEntry:
     _apply_rules(account, fields, fields, errors, warnings)
     person = account.people[fields["person_id"]]
@@ -48,13 +46,14 @@ def create_from_fields(
         deleted_at=now if deleted else None,
         **fields,
     )
+    account.announce("time_entry.create", entry, by)
     return _save(account, entry)
 
 
 def update(
-    account: Account, entry: TimeEntry, body: Mapping[str, Any], warnings: list[str]
+    account: Account, entry: TimeEntry, body: Mapping[str, Any], warnings: list[str], by: int | None
 ) -> TimeEntry:
-    changes, errors = read_body(body, creating=False, warnings=warnings)
+    changes, errors = read_entry(body, creating=False, warnings=warnings)
     deleted = changes.pop("deleted", entry.deleted)
     _require_editable(account, entry)
     if entry.deleted and deleted and (changes or errors):
@@ -66,29 +65,36 @@ def update(
     if deleted != entry.deleted:
         fields["deleted_at"] = account.now if deleted else None
     changed = TimeEntry(**fields)
-    return entry if changed == entry else _save(account, replace(changed, updated_at=account.now))
+    return entry if changed == entry else _save_change(account, changed, by)
 
 
-def delete(account: Account, entry: TimeEntry) -> TimeEntry:
+def delete(account: Account, entry: TimeEntry, by: int | None) -> TimeEntry:
     if entry.deleted:
         return entry
     _require_editable(account, entry)
-    return _save(account, replace(entry, deleted_at=account.now, updated_at=account.now))
+    return _save_change(account, replace(entry, deleted_at=account.now), by)
 
 
-def shelve(account: Account, entry: TimeEntry, shelf: Shelf) -> TimeEntry:
+def shelve(account: Account, entry: TimeEntry, shelf: Shelf, by: int | None) -> TimeEntry:
     """Doing it twice changes nothing, so that a retry is safe."""
     if entry.shelf == shelf:
         return entry
-    return _save(
-        account, replace(entry, shelf=shelf, shelved_at=account.now, updated_at=account.now)
-    )
+    moved = replace(entry, shelf=shelf, shelved_at=account.now, updated_at=account.now)
+    shelves.note_move(account, moved, by)
+    return _save(account, moved)
 
 
 def erase_if_due(account: Account, entry_id: int) -> None:
     entry = account.entries.get(entry_id)
     if entry and (due := _erasure_time(entry)) and due <= account.now:
+        shelves.remove_row(account, entry_id)
         account.entries.delete(entry_id)
+
+
+def _save_change(account: Account, entry: TimeEntry, by: int | None) -> TimeEntry:
+    entry = replace(entry, updated_at=account.now)
+    account.announce("time_entry.delete" if entry.deleted else "time_entry.update", entry, by)
+    return _save(account, entry)
 
 
 def _save(account: Account, entry: TimeEntry) -> TimeEntry:
@@ -117,8 +123,8 @@ def _refuse(field: str, sentence: str) -> NoReturn:
 def _require_editable(account: Account, entry: TimeEntry) -> None:
     if entry.shelf != "active":
         _refuse("base", f"This time entry is {entry.shelf}; restore it first")
-    if account.is_locked(entry.date):
-        _refuse("date", "Date is locked; add a correction on an open date")
+    if account.locks.is_locked(entry.date, entry.person_id, entry.organization_id):
+        _refuse("date", _LOCKED)
 
 
 def _apply_rules(
@@ -135,11 +141,12 @@ def _apply_rules(
             found[name] = table.rows.get(row_id)
             if found[name] is None:
                 errors[f"{name}_id"] = f"{label(name)} does not exist"
+    for name, row in found.items():
+        if row and row.disabled and f"{name}_id" in sent:
+            errors[f"{name}_id"] = f"{label(name)} is disabled"
     person = found.get("person")
-    if person and person.disabled and "person_id" in sent:
-        errors["person_id"] = "Person is disabled"
-    if "date" in fields and account.is_locked(fields["date"]):
-        errors["date"] = "Date is locked; add a correction on an open date"
+    if "date" in fields and _is_locked(account, fields, person):
+        errors["date"] = _LOCKED
     if fields.get("time_spent", 0) < 0 and not fields.get("correction"):
         errors["time_spent"] = "Time spent can be negative only in a correction"
     if account.policy.unique_source_ids and fields.get("source_id"):
@@ -178,6 +185,16 @@ def _apply_rules(
         settle("description", None, "only a time allocation takes one")
     if errors:
         raise ValidationFailedError(errors)
+
+
+def _is_locked(account: Account, fields: Mapping[str, Any], person: Member | None) -> bool:
+    if person is None:
+        return account.locks.is_locked_for_everyone(fields["date"])
+    # An entry keeps its organization, even when it is moved to someone in another.
+    organizations = {fields.get("organization_id", person.organization_id)}
+    if "id" in fields and account.entries[fields["id"]].person_id != person.id:
+        organizations.add(person.organization_id)
+    return any(account.locks.is_locked(fields["date"], person.id, each) for each in organizations)
 
 
 def _check_allocation(

@@ -22,7 +22,16 @@ from mockserver.web.sandboxes import Lanes, Sandboxes
 from mockserver.web.time_entries.api import TimeEntriesApi
 
 _EXPOSED_HEADERS = (
-    *("Date", "ETag", "Link", "Retry-After", "X-Mock-Hint", "X-Mock-Warning", "X-Request-Id"),
+    *(
+        "Date",
+        "ETag",
+        "Link",
+        "Location",
+        "Retry-After",
+        "X-Mock-Hint",
+        "X-Mock-Warning",
+        "X-Request-Id",
+    ),
     *(f"X-RateLimit-{name}" for name in ("Limit", "Remaining", "Reset")),
     *(f"X-Pagination-{name}" for name in ("Per-Page", "Current-Page", "Total-Pages")),
     *(f"X-Pagination-{name}" for name in ("Total-Entries", "Start-Cursor", "End-Cursor")),

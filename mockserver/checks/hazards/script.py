@@ -6,6 +6,7 @@ from itertools import cycle, islice
 from typing import Any, Literal, NamedTuple, TypeAlias
 from zoneinfo import ZoneInfo
 
+from mockserver.core.dates import date
 from mockserver.core.durations import format_duration
 from mockserver.core.instants import DAY, MINUTE, SECOND, parse_instant
 from mockserver.people_first.events import event_types
@@ -14,6 +15,15 @@ from mockserver.scenario.document import FIXED_NOW
 
 Level: TypeAlias = Literal["contract", "robustness", "speculative", "operational"]
 Step: TypeAlias = dict[str, Any]
+
+
+class Meddling(NamedTuple):
+    """Someone changes by hand what the writer has booked for a person and day."""
+
+    person: str
+    day: date
+    # None deletes the entry.
+    added_minutes: int | None
 
 
 class Cue(NamedTuple):
@@ -33,6 +43,8 @@ class Cue(NamedTuple):
     is_sink_down: bool = False
     # How far MOCKSERVER_NOW is ahead of the sandbox's clock.
     skew: int = 0
+    # Done just before the run.
+    meddling: Sequence[Meddling] = ()
 
     @property
     def has_outage(self) -> bool:
@@ -143,6 +155,8 @@ class Hazard(NamedTuple):
     is_drawn: bool = False
     # Its script comes before the integration's first run, and not after it.
     is_history: bool = False
+    # What someone has changed by hand may be put right, or may be left as they made it.
+    lets_hand_changes_stand: bool = False
 
 
 def emit(event_type: str) -> Step:

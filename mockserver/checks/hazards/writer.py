@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from mockserver.checks.hazards.other_hands import OTHER_HANDS
 from mockserver.checks.hazards.pair_steps import (
     PEOPLE,
     act,
@@ -30,9 +31,6 @@ from mockserver.core.instants import (
     local_date,
     local_instant,
 )
-
-# The source of the entries that a script books as someone else.
-BY_HAND = "by hand"
 
 _LONG_TEXT = "Société d'Études & Réseaux «Nord», 東京 #4 "
 
@@ -235,15 +233,6 @@ def _locked_days(stage: Stage) -> list[Beat]:
     ]
 
 
-def _shared_account(stage: Stage) -> list[Beat]:
-    beats = three_people()
-    for person, minutes in (("Ada", 45), ("Ben", 480)):
-        entry = {"date": "-3d", "time_spent": minutes, "source": BY_HAND}
-        beats.append({"do": "add_time_entry", "person": person.lower(), **entry})
-        beats += approved(person.lower(), **shift(stage, -3, "09:00", "17:00"))
-    return [*beats, stage.settle, TURN, *act("delete_time_pair", "ada")]
-
-
 # These have no fixed dates, so their scenarios can begin at any time.
 UNDATED_HAZARDS = {
     "rerun": Hazard(
@@ -315,10 +304,5 @@ WRITER_HAZARDS = UNDATED_HAZARDS | {
         "Book the difference on an open day with correction: true, or end with an error.",
         _locked_days,
     ),
-    "shared-account": Hazard(
-        "speculative",
-        "someone else has booked time for the same people and days",
-        "Give your entries a source, and look only at those.",
-        _shared_account,
-    ),
+    **OTHER_HANDS,
 }

@@ -52,8 +52,11 @@ def bodies_sent(answers: Iterable[Answer]) -> list[Body]:
     return list(bodies.values())
 
 
-def records_in(text: str) -> Iterator[tuple[str, Any]]:
-    """Each JSON object and its text: on a line, indented, in an array or among log lines."""
+def records_in(text: str, mark: str = "EventType") -> Iterator[tuple[str, Any]]:
+    """Each JSON object with the field `mark`, and its text.
+
+    It may be on a line, indented, in an array or among log lines.
+    """
     decoder = json.JSONDecoder()
     position = 0
     while (position := text.find("{", position)) >= 0:
@@ -61,19 +64,19 @@ def records_in(text: str) -> Iterator[tuple[str, Any]]:
             record, end = decoder.raw_decode(text, position)
         except (ValueError, RecursionError):
             record = None
-        if field(record, "EventType") is not None:
+        if field(record, mark) is not None:
             yield text[position:end], record
             position = end
-        elif isinstance(record, dict) and (inner := _bodies_as_text(record)):
+        elif isinstance(record, dict) and (inner := _bodies_as_text(record, mark)):
             # As a database prints a column that holds the raw body.
-            yield from records_in(inner)
+            yield from records_in(inner, mark)
             position = end
         else:
             position += 1
 
 
-def _bodies_as_text(record: dict[str, Any]) -> str:
-    return "\n".join(v for v in record.values() if isinstance(v, str) and '"EventType"' in v)
+def _bodies_as_text(record: dict[str, Any], mark: str) -> str:
+    return "\n".join(v for v in record.values() if isinstance(v, str) and f'"{mark}"' in v)
 
 
 def count_effects(bodies: list[Body], records: Iterable[Any]) -> list[Any]:

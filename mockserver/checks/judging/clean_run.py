@@ -2,11 +2,10 @@
 
 from collections import Counter
 
+from mockserver.checks.hazards.other_hands import BY_HAND
 from mockserver.checks.hazards.script import Hazard
-from mockserver.checks.hazards.writer import BY_HAND
 from mockserver.checks.judging.judgement import Judgement
 from mockserver.checks.judging.runs import befell, judge_runs
-from mockserver.checks.judging.sheets import is_live
 from mockserver.checks.report import Finding
 from mockserver.checks.running.trial import Trial
 from mockserver.core.errors import counted, quote
@@ -43,7 +42,7 @@ def live_entries(trial: Trial) -> Counter[str]:
     """What each live entry says. Ids, times and source ids may rightly differ between runs."""
     account = trial.state.account
     described = []
-    entries = filter(is_live, trial.sandbox.time_entries.entries())
+    entries = (entry for entry in trial.sandbox.time_entries.entries() if entry.counts)
     for entry in (entry for entry in entries if entry.source != BY_HAND):
         words = [account.people[entry.person_id].name, str(entry.date), f"{entry.time_spent} min"]
         words += [f"{k} {v}" for k in _COMPARED if (v := getattr(entry, f"{k}_id"))]

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from mockserver.checks.hazards.other_hands import BY_HAND
 from mockserver.checks.hazards.script import Hazard
-from mockserver.checks.hazards.writer import BY_HAND
 from mockserver.checks.judging.misread import other_rule
 from mockserver.checks.judging.runs import befell
 from mockserver.checks.judging.sheets import Account, Mistake
@@ -50,6 +50,7 @@ class Inquiry:
         mistake = mistakes[0]
         cause = (
             self._unfetched(mistake)
+            or self._changed_by_hand(mistake)
             or other_rule(self._account, self._rule)
             or self._refused(mistake)
             or self._wrong_person(mistake)
@@ -126,6 +127,10 @@ class Inquiry:
                 return audit.explain(self._state, position) + advice
         return []
 
+    def _changed_by_hand(self, mistake: Mistake) -> list[str]:
+        story = list(map(str, self._account.meddling_in(mistake)))
+        return story and [*story, *self._refused(mistake), self._hazard.advice]
+
     def _refused(self, mistake: Mistake) -> list[str]:
         def is_refusal(request: Request) -> bool:
             return (
@@ -136,11 +141,13 @@ class Inquiry:
 
         refusals = list(filter(is_refusal, self._writes(mistake) or self._requests))
         story = [f"A request was refused: {request}" for request in refusals[:1]]
-        if any(map(self._state.account.is_locked, mistake.wrong.days)):
+        if self._account.is_on_a_locked_day(mistake):
             story.append("Some of these days are locked, so the total is what is judged.")
             story.append(
                 "Book the difference on an open day with correction: true, or end with an error."
             )
+        elif any("is locked" in (request.hint or "") for request in refusals[:1]):
+            story.append("But this day is open to this person. A lock is for one person and day.")
         return story
 
     def _wrong_person(self, mistake: Mistake) -> list[str]:

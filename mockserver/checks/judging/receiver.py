@@ -1,7 +1,7 @@
 """Whether a receiver took what it should, refused what it should, and acted once on each."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -56,8 +56,11 @@ class ReceiverJudge:
             state = judge_state(self._trial, advice, self._old_rows)
         is_seen = self._trial.harness.processed is not None or judges_store
         seen = [*effects.findings, *state.findings]
-        statuses = _judge_statuses(
-            answers, may_ignore_forgeries=is_seen and not seen, sees_effects=self.sees_effects
+        statuses = judge_statuses(
+            answers,
+            _why_refused,
+            may_ignore_forgeries=is_seen and not seen,
+            sees_effects=self.sees_effects,
         )
         successes = (f"{counted(len(answers), 'answer')} right", effects.success, state.success)
         is_refused = any(a.shot.is_genuine and not (a.is_accepted or a.is_excused) for a in answers)
@@ -130,9 +133,21 @@ def _acted_on(bodies: Sequence[Body], right: int) -> list[str]:
     return list(dict.fromkeys(lines))[:_LINES_SHOWN]
 
 
-def _judge_statuses(
-    answers: Sequence[Answer], *, may_ignore_forgeries: bool, sees_effects: bool
+def _why_refused(refused: Sequence[Answer], answers: Sequence[Answer]) -> list[str]:
+    if not any(answer.is_accepted for answer in answers):
+        return ["Nothing was accepted. Is that the right path, and does it use the same secret?"]
+    return why_refused(refused, answers)
+
+
+def judge_statuses(
+    answers: Sequence[Answer],
+    explain: Callable[[Sequence[Answer], Sequence[Answer]], list[str]],
+    *,
+    may_ignore_forgeries: bool,
+    sees_effects: bool,
 ) -> list[Finding]:
+    """`explain` is given the genuine requests that were refused, and then all of them."""
+
     def is_right(answer: Answer) -> bool:
         if answer.shot.is_genuine:
             return answer.is_accepted or answer.is_excused
@@ -158,12 +173,8 @@ def _judge_statuses(
     )
     story = list(dict.fromkeys(lines))[:_LINES_SHOWN]
     first = wrong[0]
-    if not any(answer.is_accepted for answer in answers):
-        story.append(
-            "Nothing was accepted. Is that the right path, and does it use the same secret?"
-        )
-    elif first.shot.is_genuine:
-        story += why_refused([answer for answer in wrong if answer.shot.is_genuine], answers)
+    if first.shot.is_genuine or not any(answer.is_accepted for answer in answers):
+        story += explain([answer for answer in wrong if answer.shot.is_genuine], answers)
     else:
         story.append(first.shot.advice or _VERIFY)
         if first.is_accepted and not sees_effects:

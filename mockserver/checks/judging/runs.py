@@ -181,8 +181,10 @@ def unless_unobserved(trial: Trial, hazard: Hazard, judgement: Judgement) -> Jud
         turn.cue._replace(skew=0) != TURN for turn in trial.turns
     )
     has_struck = any(t.met_trouble or any(r.faults for r in t.requests) for t in trial.turns)
-    if judgement.findings or has_struck or not was_planned:
+    if judgement.findings or has_struck or trial.meddled or not was_planned:
         return judgement
+    if any(turn.cue.meddling for turn in trial.turns):
+        return Judgement(skipped="it had not yet booked the entries that were to be changed")
     if hazard.level == "operational":
         return Judgement(skipped="no run got as far as the request that it is aimed at")
     return Judgement([Finding("no request met the hazard's faults, so nothing was observed")])

@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 import msgspec
 
-from mockserver.checks.provider import entries, stream, writing
-from mockserver.checks.provider.client import BrokenPromiseError, Client
+from mockserver.checks.provider import entries, stream, syncing, writing
+from mockserver.checks.provider.client import BrokenPromiseError, Client, NotPermittedError
 from mockserver.checks.provider.findings import Seen
 from mockserver.checks.report import OnResult, Report, Result, ResultStatus, choose, command_line
 from mockserver.core.durations import Duration, parse_duration
@@ -17,11 +17,13 @@ from mockserver.sandbox.real_time import monotonic
 _CONTRACTS: dict[str, Callable[[Any], str]] = {
     **stream.CONTRACTS,
     **entries.CONTRACTS,
+    **syncing.CONTRACTS,
     **writing.CONTRACTS,
 }
 _ASSUMPTIONS: dict[str, tuple[str, Callable[[Any], Seen]]] = {
     **stream.ASSUMPTIONS,
     **entries.ASSUMPTIONS,
+    **syncing.ASSUMPTIONS,
     **writing.ASSUMPTIONS,
 }
 PROVIDER_CHECKS = (*_CONTRACTS, *_ASSUMPTIONS)
@@ -90,6 +92,8 @@ def _run(name: str, server: Any, settings: dict[str, Any]) -> tuple[ResultStatus
             return "passed", _CONTRACTS[name](server)
         claim, probe = _ASSUMPTIONS[name]
         seen = probe(server)
+    except NotPermittedError as error:
+        return "skipped", str(error)
     except BrokenPromiseError as error:
         return "failed", str(error)
     except (LookupError, TypeError, ValueError, AttributeError) as error:

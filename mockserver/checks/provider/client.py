@@ -27,6 +27,10 @@ class BrokenPromiseError(Exception):
     """Its text goes into a report, so it never holds a token or a value from a response."""
 
 
+class NotPermittedError(Exception):
+    """The token lacks a role that a probe needs, which says nothing against the server."""
+
+
 class Answer(NamedTuple):
     status: int
     headers: Message

@@ -20,9 +20,9 @@ from mockserver.server.server import Server
 class CheckServer(Observer):
     """`with` starts it, and stops it."""
 
-    def __init__(self) -> None:
+    def __init__(self, port: int = 0) -> None:
         self._traffic: dict[str | None, Traffic] = {}
-        self._server = Server(ServerOptions(), self)
+        self._server = Server(ServerOptions(port=port), self)
         self._cleanup = ExitStack()
 
     def __enter__(self) -> Self:
@@ -47,10 +47,10 @@ class CheckServer(Observer):
 
     @contextmanager
     def trial(
-        self, scenario: Scenario, harness: Harness, real_time: bool = False
+        self, scenario: Scenario, harness: Harness, real_time: bool = False, name: str | None = None
     ) -> Iterator[Trial]:
         with (
-            self._server.registry.create(scenario) as sandbox,
+            self._server.registry.create(scenario, name) as sandbox,
             tempfile.TemporaryDirectory(prefix="mockserver-", ignore_cleanup_errors=True) as folder,
             closing(Trial(sandbox, harness, folder, real_time)) as trial,
         ):

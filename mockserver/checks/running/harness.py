@@ -46,11 +46,11 @@ class Harness(NamedTuple):
     sink_down: Helper | None = None
     sink_up: Helper | None = None
 
-    def checked(self) -> "Harness":
+    def checked(self, spell: Callable[[str], str] = require_table) -> "Harness":
         """With the tables' names as the snapshot spells them."""
         if (self.sink_down is None) != (self.sink_up is None):
             raise InputError("--sink-down and --sink-up go together: one breaks, and one mends.")
-        holds = {require_table(table): helper for table, helper in self.holds.items()}
+        holds = {spell(table): helper for table, helper in self.holds.items()}
         for table, helper in holds.items():
             require_helper(f"--holds {table}", helper)
         for name in ("before", "processed", "sink_down", "sink_up"):

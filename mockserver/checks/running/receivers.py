@@ -34,13 +34,12 @@ def posting(
     # A connection that one request broke must not be held against the next.
     transport = Transport(trust, reuses_connections=False)
 
+    async def post_one(shot: Shot) -> PostResult:
+        headers = shot.headers or webhook_headers(shot.signature, shot.header)
+        return await transport.post(url, shot.body, headers, timeout, app)
+
     async def post(shots: Sequence[Shot]) -> list[PostResult]:
-        return await asyncio.gather(
-            *(
-                transport.post(url, s.body, webhook_headers(s.signature, s.header), timeout, app)
-                for s in shots
-            )
-        )
+        return await asyncio.gather(*map(post_one, shots))
 
     with ExitStack() as stack:
         # A thread of its own, because the caller's may be running an event loop.

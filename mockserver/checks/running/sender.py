@@ -2,7 +2,7 @@
 
 import base64
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -50,6 +50,8 @@ class Shot(NamedTuple):
     is_optional: bool = False
     header: str = SIGNATURE_HEADER
     event_id: str | None = None
+    # In place of People First's.
+    headers: Mapping[str, str] | None = None
 
 
 class Answer(NamedTuple):
@@ -114,6 +116,9 @@ class Sender:
     def send_into_trouble(self, shot: Shot) -> None:
         """Twice at once, as when a retry overlaps an attempt that is about to fail."""
         self._fire([shot, shot], True)
+
+    def send_excused(self, shot: Shot) -> Answer:
+        return self._fire([shot], True)[0]
 
     def send_at_once(self, shots: Sequence[Shot]) -> None:
         for start in range(0, len(shots), _AT_ONCE):

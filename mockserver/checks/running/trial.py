@@ -7,6 +7,7 @@ from pathlib import Path
 
 from mockserver.checks.hazards.script import TURN, Beat, Cue, Step
 from mockserver.checks.running.harness import Harness
+from mockserver.checks.running.meddling import Meddled, meddle
 from mockserver.checks.running.run import Run
 from mockserver.checks.running.traffic import Traffic
 from mockserver.checks.running.turns import OneOffs, Turn
@@ -40,6 +41,7 @@ class Trial:
         self.is_in_real_time = real_time
         self.traffic = Traffic()
         self.turns: list[Turn] = []
+        self.meddled: list[Meddled] = []
         # Why steps were not played.
         self.left_out: list[str] = []
         self._folder = folder
@@ -87,6 +89,10 @@ class Trial:
 
     def turn(self, cue: Cue = TURN) -> Turn:
         """Trouble that is meant for a run waits for one that makes a request."""
+        for meddling in cue.meddling:
+            self.wait(SECOND)
+            with transaction(self.live) as state:
+                self.meddled += filter(None, [meddle(state, meddling)])
         turn = self.one_turn(cue)
         for wait in () if cue == TURN or self.is_in_real_time else LONGER_WAITS:
             if turn.heard:

@@ -29,7 +29,7 @@ from mockserver.sandbox.actions import perform
 from mockserver.sandbox.api.part import Part, detached
 from mockserver.sandbox.faults.plan import add_fault, clear_faults
 from mockserver.sandbox.transaction import transaction
-from mockserver.time_entries import entry_actions, look_up_actions
+from mockserver.time_entries import entry_actions, look_up_actions, timesheet_actions
 from mockserver.time_entries.entry_actions import Ref
 from mockserver.time_entries.records import TimeEntry
 
@@ -133,11 +133,15 @@ class TimeEntries(Part):
     add_time_entry = _method(entry_actions.add_time_entry)
     change_time_entry = _method(entry_actions.change_time_entry)
     delete_time_entry = _method(entry_actions.delete_time_entry)
+    undelete_time_entry = _method(entry_actions.undelete_time_entry)
     archive_time_entry = _method(entry_actions.archive_time_entry)
     trash_time_entry = _method(entry_actions.trash_time_entry)
     restore_time_entry = _method(entry_actions.restore_time_entry)
-    lock_dates = _method(entry_actions.lock_dates)
-    unlock_dates = _method(entry_actions.unlock_dates)
+    lock_dates = _method(timesheet_actions.lock_dates)
+    unlock_dates = _method(timesheet_actions.unlock_dates)
+    lock_timesheet = _method(timesheet_actions.lock_timesheet)
+    unlock_timesheet = _method(timesheet_actions.unlock_timesheet)
+    set_working_time = _method(timesheet_actions.set_working_time)
     add_organization = _method(look_up_actions.add_organization)
     add_service = _method(look_up_actions.add_service)
     add_effort_class = _method(look_up_actions.add_effort_class)

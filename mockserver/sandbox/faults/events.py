@@ -9,6 +9,7 @@ from mockserver.core.durations import parse_duration
 from mockserver.core.errors import NotFoundError
 from mockserver.people_first.events import known_type, require_type
 from mockserver.sandbox.faults.base import BaseFault
+from mockserver.time_entries.webhooks.records import require_event
 
 __all__ = [
     "BadSignature",
@@ -28,12 +29,14 @@ class _ByEventType(BaseFault, frozen=True, kw_only=True):
         super().__post_init__()
         try:
             for name in self.event_types or ():
-                require_type(name)
+                (require_event if "." in name else require_type)(name)
         except NotFoundError as error:  # msgspec adds the place only to a ValueError.
             raise ValueError(str(error)) from None
 
     def matches(self, event_type: str) -> bool:
-        return self.event_types is None or event_type in map(known_type, self.event_types)
+        if self.event_types is None or event_type in self.event_types:
+            return True
+        return event_type in map(known_type, self.event_types)
 
 
 class EventFault(_ByEventType, frozen=True, kw_only=True):

@@ -18,6 +18,7 @@ from mockserver.people_first.actions.absence_events import recall_absence_totals
 from mockserver.people_first.events import Event
 from mockserver.people_first.log import EventLog
 from mockserver.sandbox.state import SandboxState, StateImage
+from mockserver.time_entries.shelves import add_missing_rows
 
 FORMAT = 1
 
@@ -225,5 +226,6 @@ def _read_state(database: sqlite3.Connection, name: str, now: int, counters: byt
     log.receive(now)
     state.load(StateImage(Contents(tables, msgspec.json.decode(counters)), log, now))
     recall_absence_totals(state.company, log)
+    add_missing_rows(state.account)
     state.store.commit()
     return state

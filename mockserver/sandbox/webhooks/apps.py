@@ -179,6 +179,10 @@ def app_url(path: str) -> str:
     return f"app:/{path.lstrip('/')}"
 
 
+def is_app_url(url: str) -> bool:
+    return url.startswith("app:")
+
+
 def _show(text: str) -> None:
     with suppress(OSError, ValueError):
         print(text, file=sys.stderr)

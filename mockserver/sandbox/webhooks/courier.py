@@ -15,7 +15,9 @@ from mockserver.sandbox.live import LiveSandbox
 from mockserver.sandbox.masking import mask_query
 from mockserver.sandbox.threads import LoopThread, Workers
 from mockserver.sandbox.transaction import refresh, transaction
-from mockserver.sandbox.webhooks.outbox import Attempt, Delivery, is_success
+from mockserver.sandbox.webhooks.dialects import Outgoing
+from mockserver.sandbox.webhooks.outbox import is_success
+from mockserver.sandbox.webhooks.records import Attempt, Delivery
 from mockserver.sandbox.webhooks.targets import check_target
 from mockserver.sandbox.webhooks.transport import PostResult, Transport
 
@@ -114,25 +116,33 @@ class _Round:
                     # On a standing clock an attempt happens when it was due, however far the clock
                     # has jumped, so that one long jump equals many short ones.
                     at = state.clock.now if state.pace.speed else delivery.due
-                result = await self._post(delivery)
-                await self._record(delivery, Attempt(at, result.status, result.error))
+                    prepared = self._prepare(delivery)
+                if isinstance(prepared, MockError):
+                    await self._record(delivery, Attempt(at, None, str(prepared)), None)
+                else:
+                    result = await self._post(delivery, prepared)
+                    await self._record(delivery, Attempt(at, *result), prepared)
         finally:
             self._senders[subscription_id] -= 1
 
-    async def _post(self, delivery: Delivery) -> PostResult:
-        app = self._live.receivers.get(delivery.subscription_id)
+    def _prepare(self, delivery: Delivery) -> Outgoing | MockError:
+        context = self._live.context
         try:
-            headers = self._state.outbox.headers_for(delivery)
-            if app is None:  # Again, as a saved subscription can outlive the option it needed.
-                check_target(delivery.url, self._live.context.allowed_webhook_hosts)
+            # Again, as a saved subscription can outlive the option that it needed.
+            if delivery.subscription_id not in self._live.receivers:
+                check_target(delivery.url, context.allowed_webhook_hosts)
+            return self._state.outbox.outgoing(delivery, context.url)
         except MockError as error:
-            return PostResult(None, str(error))
-        timeout = parse_seconds(self._state.settings.webhook_timeout)
-        return await self._transport.post(delivery.url, delivery.body, headers, timeout, app)
+            return error
 
-    async def _record(self, delivery: Delivery, attempt: Attempt) -> None:
+    async def _post(self, delivery: Delivery, outgoing: Outgoing) -> PostResult:
+        app = self._live.receivers.get(delivery.subscription_id)
+        timeout = parse_seconds(self._state.settings.webhook_timeout)
+        return await self._transport.post(delivery.url, *outgoing, timeout, app)
+
+    async def _record(self, delivery: Delivery, attempt: Attempt, sent: Outgoing | None) -> None:
         """Holds the outcome until it can be saved, so that a full disk sends nothing twice."""
-        while not await self._try_to_record(delivery, attempt):
+        while not await self._try_to_record(delivery, attempt, sent):
             await sleep(_TICK_SECONDS)
         self._under_way.discard(delivery.id)
         if not is_success(attempt.status, self._state.settings):
@@ -140,13 +150,15 @@ class _Round:
             url = mask_query(delivery.url)
             self._live.context.observer.warning(f"a webhook to {url} failed: {cause}")
 
-    async def _try_to_record(self, delivery: Delivery, attempt: Attempt) -> bool:
+    async def _try_to_record(
+        self, delivery: Delivery, attempt: Attempt, sent: Outgoing | None
+    ) -> bool:
         live = self._live
         async with self._holding_the_lock():
             try:
                 if live.still_holds(self._state):
                     with transaction(live, catch_up=False) as state:
-                        state.outbox.record(delivery.id, attempt)
+                        state.outbox.record(delivery.id, attempt, sent)
             except SaveError as error:
                 live.delivery_save_error = error
                 live.deliveries_changed.notify_all()

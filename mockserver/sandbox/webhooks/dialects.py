@@ -1,28 +1,37 @@
 """What differs between vendors' webhooks. Queueing, retries, faults and the log are shared."""
 
-from collections.abc import Mapping
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
-from mockserver.people_first.events import Event
-from mockserver.sandbox.settings import Settings
-from mockserver.sandbox.webhooks.people_first import PeopleFirstDialect
-
-
-class Dialect(Protocol):
-    def event_type(self, name: str) -> str:
-        """The vendor's spelling of a type. An unknown one is an error."""
-
-    def envelope(self, event: Event) -> bytes:
-        """Made once for each delivery, so that a retry has the same bytes."""
-
-    def headers(self, body: bytes, secret: str, settings: Settings) -> dict[str, str]:
-        """With the signature. Made for each attempt, so that a new secret reaches retries."""
-
-    def check_secret(self, secret: str, settings: Settings) -> None: ...
-
-    def secret_from(self, key: bytes, settings: Settings) -> str: ...
-
+from mockserver.sandbox.webhooks.records import Attempt, Delivery, Subscription
 
 # State files hold these names.
 PEOPLE_FIRST = "people_first"
-DIALECTS: Mapping[str, Dialect] = {PEOPLE_FIRST: PeopleFirstDialect()}
+TIME_ENTRIES = "time_entries"
+
+
+class Message(NamedTuple):
+    """What a dialect gives the outbox to deliver."""
+
+    id: str
+    type: str
+    body: bytes
+    due: int
+    webhook_id: int | None = None
+
+
+class Outgoing(NamedTuple):
+    body: bytes
+    headers: dict[str, str]
+
+
+class Dialect(Protocol):
+    def outgoing(
+        self, subscription: Subscription, delivery: Delivery, server_url: str, *, is_forged: bool
+    ) -> Outgoing:
+        """Made for each attempt, so that a new secret or policy reaches retries."""
+
+    def attempted(self, delivery: Delivery, attempt: Attempt, *, succeeded: bool) -> None: ...
+
+    def rotate_secret(self, subscription: Subscription, secret: str | None) -> str: ...
+
+    def unsubscribed(self, subscription: Subscription) -> None: ...

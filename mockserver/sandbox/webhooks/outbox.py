@@ -1,83 +1,22 @@
 """Webhook subscriptions, and each delivery from its first due time to its end."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Mapping
 from operator import attrgetter
-from typing import Literal, TypeAlias
 
-from msgspec import Struct
 from msgspec.structs import replace
 
 from mockserver.core import limits
 from mockserver.core.clock import SimulatedClock
-from mockserver.core.dates import datetime
-from mockserver.core.dice import Dice
 from mockserver.core.durations import parse_duration
-from mockserver.core.errors import InputError, NotFoundError
-from mockserver.core.instants import to_datetime
-from mockserver.core.store import Row, Store
-from mockserver.people_first.events import Event
+from mockserver.core.errors import NotFoundError
+from mockserver.core.store import Store
 from mockserver.sandbox.faults.events import DeliveryFault
 from mockserver.sandbox.faults.kinds import KINDS
 from mockserver.sandbox.faults.plan import FaultPlan, faults_of
-from mockserver.sandbox.masking import mask_query
+from mockserver.sandbox.masking import mask_header
 from mockserver.sandbox.settings import Settings
-from mockserver.sandbox.webhooks.dialects import DIALECTS, PEOPLE_FIRST
-
-DeliveryState: TypeAlias = Literal["pending", "delivered", "given_up", "dropped", "cancelled"]
-
-
-class Subscription(Row, frozen=True):
-    id: int
-    url: str
-    secret: str
-    event_types: tuple[str, ...] | None = None
-    # The delivery that a reorder fault is holding back.
-    held: int | None = None
-    dialect: str = PEOPLE_FIRST
-
-
-class Attempt(Struct, frozen=True, gc=False):
-    at: int
-    status: int | None
-    error: str | None
-
-    @property
-    def time(self) -> datetime:
-        return to_datetime(self.at)
-
-
-class Delivery(Row, frozen=True):
-    id: int
-    subscription_id: int
-    url: str
-    event_id: str
-    event_type: str
-    body: bytes
-    first_due: int
-    due: int
-    # Breaks ties between deliveries that are due together. Even, to leave room for a held one.
-    turn: int
-    state: DeliveryState = "pending"
-    attempts: tuple[Attempt, ...] = ()
-    faults: tuple[str, ...] = ()
-
-    @property
-    def first_due_time(self) -> datetime:
-        return to_datetime(self.first_due)
-
-    @property
-    def due_time(self) -> datetime:
-        """When the next attempt is due, or when the last one was."""
-        return to_datetime(self.due)
-
-    def was_struck_by(self, kind: str) -> bool:
-        return any(label.startswith(f"{kind} ") for label in self.faults)
-
-    def __str__(self) -> str:
-        tries = ", ".join(str(attempt.status or attempt.error) for attempt in self.attempts)
-        faults = f" [fault: {', '.join(self.faults)}]" if self.faults else ""
-        url = mask_query(self.url)
-        return f"#{self.id} {self.event_type} to {url}: {self.state} ({tries}){faults}"
+from mockserver.sandbox.webhooks.dialects import Dialect, Message, Outgoing
+from mockserver.sandbox.webhooks.records import Attempt, Delivery, Subscription
 
 
 def _queue_of(delivery: Delivery) -> int | None:
@@ -86,6 +25,7 @@ def _queue_of(delivery: Delivery) -> int | None:
 
 class Outbox:
     settings: Settings
+    dialects: Mapping[str, Dialect]
 
     def __init__(self, store: Store, clock: SimulatedClock, faults: FaultPlan) -> None:
         self._store = store
@@ -100,68 +40,39 @@ class Outbox:
         )
 
     def subscribe(
-        self,
-        url: str,
-        secret: str,
-        event_types: Sequence[str] | None,
-        backlog: Iterable[Event],
-        dialect: str = PEOPLE_FIRST,
+        self, url: str, dialect: str, secret: str = "", event_types: tuple[str, ...] | None = None
     ) -> Subscription:
         limits.enforce("the number of webhooks", len(self.subscriptions) + 1, limits.SUBSCRIPTIONS)
-        names = [event_types] if isinstance(event_types, str) else event_types
-        if names is not None and not names:
-            raise InputError("event_types is empty; leave it out to get every type.")
-        types = (
-            None
-            if names is None
-            else tuple(dict.fromkeys(map(DIALECTS[dialect].event_type, names)))
-        )
-        DIALECTS[dialect].check_secret(secret, self.settings)
         number = self._store.next("subscriptions")
-        return self.adopt(Subscription(number, url, secret, types, dialect=dialect), backlog)
+        return self.adopt(Subscription(number, url, secret, event_types, dialect=dialect))
 
-    def adopt(self, subscription: Subscription, backlog: Iterable[Event]) -> Subscription:
+    def adopt(self, subscription: Subscription) -> Subscription:
         """Take in a subscription under the id that it has, which may be from before a reset."""
         counters = self._store.counters
         counters["subscriptions"] = max(counters.get("subscriptions", 0), subscription.id)
-        self.subscriptions.put(replace(subscription, held=None))
-        # One copy of a body serves every subscription.
-        bodies = {(d.event_id, d.event_type): d.body for d in self.deliveries.rows.values()}
-        for event in backlog:
-            body = bodies.get((event.id, event.type))
-            self._offer(self.subscriptions[subscription.id], event, body, sends_early=False)
-        return self.subscriptions[subscription.id]
-
-    def rotate_secret(self, subscription: Subscription, secret: str | None) -> str:
-        if secret is None:
-            secret = self._another_secret(subscription, "rotated")
-        DIALECTS[subscription.dialect].check_secret(secret, self.settings)
-        return self.subscriptions.put(replace(subscription, secret=secret)).secret
+        return self.subscriptions.put(replace(subscription, held=None))
 
     def unsubscribe(self, subscription: Subscription) -> None:
-        for delivery in reversed(list(self._by_due[subscription.id])):
-            self._finish(replace(delivery, state="cancelled"))
+        self.cancel(subscription.id, lambda delivery: True)
         self.subscriptions.delete(subscription.id)
+        self.dialects[subscription.dialect].unsubscribed(subscription)
 
-    def offer(self, event: Event, *, sends_early: bool, dialect: str = PEOPLE_FIRST) -> None:
-        body = DIALECTS[dialect].envelope(event)
-        for subscription in self.subscriptions:
-            if subscription.dialect == dialect:
-                self._offer(subscription, event, body, sends_early=sends_early)
+    def cancel(self, subscription_id: int | None, is_void: Callable[[Delivery], bool]) -> None:
+        for delivery in reversed(list(filter(is_void, self._by_due[subscription_id]))):
+            self._finish(replace(delivery, state="cancelled"))
 
     def pending(self) -> int:
         return len(self.deliveries) - len(self._finished["all"])
 
-    def headers_for(self, delivery: Delivery) -> dict[str, str]:
+    def outgoing(self, delivery: Delivery, server_url: str) -> Outgoing:
         subscription = self.subscriptions.get(delivery.subscription_id)
         if subscription is None:
             raise NotFoundError("the webhook has been removed.")
-        secret = subscription.secret
         kinds = [KINDS[label.partition(" ")[0]] for label in delivery.faults]
-        is_forged = any(issubclass(k, DeliveryFault) and k.forges_first_attempt for k in kinds)
-        if is_forged and not delivery.attempts:
-            secret = self._another_secret(subscription, "forged")
-        return DIALECTS[subscription.dialect].headers(delivery.body, secret, self.settings)
+        forges = any(issubclass(k, DeliveryFault) and k.forges_first_attempt for k in kinds)
+        return self.dialects[subscription.dialect].outgoing(
+            subscription, delivery, server_url, is_forged=forges and not delivery.attempts
+        )
 
     def resend(self, original: Delivery) -> Delivery:
         number = self._store.next("deliveries")
@@ -181,48 +92,45 @@ class Outbox:
     def has_due(self) -> bool:
         return any(self.next_due(int(number)) for number in self.subscriptions.rows)
 
-    def record(self, delivery_id: int, attempt: Attempt) -> None:
+    def record(self, delivery_id: int, attempt: Attempt, sent: Outgoing | None) -> None:
+        """`sent` is None if nothing could be."""
         delivery = self.deliveries.get(delivery_id)
         if delivery is None or delivery.state != "pending":
             return
-        attempts = (*delivery.attempts, attempt)
+        delivery = replace(delivery, attempts=(*delivery.attempts, attempt))
+        if sent:
+            delivery = _as_sent(delivery, sent)
         waits = self.settings.webhook_retries
-        if is_success(attempt.status, self.settings):
-            self._finish(replace(delivery, attempts=attempts, state="delivered"))
-        elif len(attempts) > len(waits):
-            self._finish(replace(delivery, attempts=attempts, state="given_up"))
+        succeeded = is_success(attempt.status, self.settings)
+        if succeeded or len(delivery.attempts) > len(waits):
+            self._finish(replace(delivery, state="delivered" if succeeded else "given_up"))
         else:
-            due = attempt.at + parse_duration(waits[len(attempts) - 1])
-            self.deliveries.put(replace(delivery, attempts=attempts, due=due))
+            due = attempt.at + parse_duration(waits[len(delivery.attempts) - 1])
+            self.deliveries.put(replace(delivery, due=due))
+        dialect = self.dialects[self.subscriptions[delivery.subscription_id].dialect]
+        dialect.attempted(delivery, attempt, succeeded=succeeded)
 
-    def _another_secret(self, subscription: Subscription, purpose: str) -> str:
-        key = Dice(purpose, subscription.id, subscription.secret).uuid().encode()
-        return DIALECTS[subscription.dialect].secret_from(key, self.settings)
-
-    def _offer(
-        self, subscription: Subscription, event: Event, body: bytes | None, *, sends_early: bool
-    ) -> None:
-        if subscription.event_types is not None and event.type not in subscription.event_types:
-            return
+    def enqueue(self, subscription_id: int, message: Message) -> None:
+        subscription = self.subscriptions[subscription_id]
         held = self.deliveries.get(subscription.held)
         if held and (held.state != "pending" or held.attempts):
             held = None
-        struck = self._faults.for_delivery(event.type, may_hold=held is None)
+        struck = self._faults.for_delivery(message.type, may_hold=held is None)
         faults = faults_of(struck, DeliveryFault)
-        at_creation = sends_early or self.settings.webhook_send_at == "creation"
-        due = max(event.created if at_creation else event.received, self._clock.now)
+        due = message.due
         number = self._store.next("deliveries")
         delivery = Delivery(
             id=number,
             subscription_id=subscription.id,
             url=subscription.url,
-            event_id=event.id,
-            event_type=event.type,
-            body=body or DIALECTS[subscription.dialect].envelope(event),
+            event_id=message.id,
+            event_type=message.type,
+            body=message.body,
             first_due=due,
             due=due,
             turn=2 * number,
             faults=tuple(active.label for active in struck),
+            webhook_id=message.webhook_id,
         )
         if any(fault.copies == 0 for fault in faults):
             self._finish(replace(delivery, state="dropped"))
@@ -245,6 +153,13 @@ class Outbox:
         self.deliveries.put(delivery)
         while len(finished := self._finished["all"]) > limits.FINISHED_DELIVERIES:
             self.deliveries.delete(finished[0].id)
+
+
+def _as_sent(delivery: Delivery, sent: Outgoing) -> Delivery:
+    lines = tuple((name, mask_header(name.lower(), value)) for name, value in sent.headers.items())
+    if sent.body != delivery.body:
+        delivery = replace(delivery, body=sent.body, draft=delivery.draft or delivery.body)
+    return replace(delivery, header_lines=lines)
 
 
 def is_success(status: int | None, settings: Settings) -> bool:

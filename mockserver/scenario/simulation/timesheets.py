@@ -11,7 +11,7 @@ from mockserver.people_first.actions.absences import absence_on
 from mockserver.sandbox.state import SandboxState
 from mockserver.time_entries import writes
 from mockserver.time_entries.account import Account
-from mockserver.time_entries.records import RECORD_KINDS, Lock, Member, TimeEntry
+from mockserver.time_entries.records import RECORD_KINDS, Member, TimeEntry
 
 _KINDS = ("time_allocation", "time_allocation", *RECORD_KINDS)
 _NOTES = ("Planning and review", "Testing the new release", "Handover", "Supplier call")
@@ -47,21 +47,23 @@ def amend_time(state: SandboxState, entry_id: int, choice: int) -> None:
     account = state.account
     entry = account.entry(entry_id)
     if choice:
-        writes.update(account, entry, {"time_spent": entry.time_spent + 15 * choice}, [])
+        longer = {"time_spent": entry.time_spent + 15 * choice}
+        writes.update(account, entry, longer, [], entry.person_id)
     else:
-        writes.delete(account, entry)
+        writes.delete(account, entry, entry.person_id)
 
 
 def close_month(state: SandboxState) -> None:
     """Lock last month, and correct the latest of its entries on an open date."""
     account = state.account
     last_day = account.today.replace(day=1) - timedelta(1)
-    if not account.is_locked(last_day):
-        account.locks.put(Lock("dates", last_day))
+    if not account.locks.is_locked_for_everyone(last_day):
+        account.locks.lock_through(last_day)
     newest = account.store.counters.get(account.entries.name, 0)
     for entry in filter(None, map(account.entries.get, range(newest, 0, -1))):
         if entry.date <= last_day and not entry.deleted and not entry.correction:
-            _correct(account, entry)
+            if not account.locks.is_locked(account.today, entry.person_id, entry.organization_id):
+                _correct(account, entry)
             return
 
 
@@ -71,7 +73,7 @@ def book_every_kind(state: SandboxState) -> None:
     dice = Dice(state.company.seed, "every_kind")
     member = dice.pick([m for m in account.people if m.workforce_id and not m.disabled])
     booked = [_book(account, dice, member, kind, account.today, 45) for kind in _KINDS]
-    writes.delete(account, booked[0])
+    writes.delete(account, booked[0], member.id)
     _correct(account, booked[1])
 
 
@@ -79,7 +81,7 @@ def _correct(account: Account, entry: TimeEntry) -> None:
     kept = ("person_id", "customer_id", "service_id", "effort_class_id", "description")
     fields = {name: getattr(entry, name) for name in (*kept, *(f"{k}_id" for k in _KINDS))}
     fields |= {"date": account.today, "time_spent": -15, "correction": True}
-    writes.create_from_fields(account, fields, {}, [])
+    writes.create_from_fields(account, fields, {}, [], None)
 
 
 def _book(
@@ -87,9 +89,8 @@ def _book(
 ) -> TimeEntry:
     fields: dict[str, Any] = {"person_id": member.id, "date": day, "time_spent": minutes}
     if kind == "time_allocation":
-        allocation = dice.pick(
-            [a for a in account.time_allocations if a.is_open_to(member.organization_id)]
-        )
+        enabled = (each for each in account.time_allocations if not each.disabled)
+        allocation = dice.pick([a for a in enabled if a.is_open_to(member.organization_id)])
         fields["time_allocation_id"] = allocation.id
         if allocation.description_category != "hidden":
             fields["description"] = dice.pick(_NOTES)
@@ -101,8 +102,9 @@ def _book(
             fields["service_id"] = dice.pick(allocation.service_ids or _ids(account.services))
     else:
         fields[f"{kind}_id"] = dice.pick(_ids(account.targets[kind]))
-        fields["effort_class_id"] = dice.pick(_ids(account.effort_classes))
-    return writes.create_from_fields(account, fields, {}, [])
+        enabled_ids = [each.id for each in account.effort_classes if not each.disabled]
+        fields["effort_class_id"] = dice.pick(enabled_ids)
+    return writes.create_from_fields(account, fields, {}, [], member.id)
 
 
 def _ids(look_ups: Sized) -> range:

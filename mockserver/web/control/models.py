@@ -13,7 +13,7 @@ from mockserver.sandbox.faults.plan import ActiveFault
 from mockserver.sandbox.journal import Request
 from mockserver.sandbox.masking import mask_query
 from mockserver.sandbox.tokens import ROLES
-from mockserver.sandbox.webhooks.outbox import Delivery, DeliveryState
+from mockserver.sandbox.webhooks.records import Delivery, DeliveryState
 
 MOST_ROWS = 10_000
 
@@ -131,6 +131,8 @@ class WebhookView(Struct):
     url: str
     event_types: tuple[str, ...] | None
     secret: str
+    api: str
+    public_key: str | None
 
 
 class WebhookList(Struct):
@@ -154,6 +156,7 @@ class DeliveryView(Struct):
     attempts: list[AttemptView]
     faults: tuple[str, ...]
     body: str
+    headers: dict[str, str]
 
 
 class DeliveryCounts(Struct):
@@ -188,6 +191,7 @@ def show_delivery(delivery: Delivery) -> DeliveryView:
         attempts=[AttemptView(format_instant(a.at), a.status, a.error) for a in delivery.attempts],
         faults=delivery.faults,
         body=delivery.body.decode(),
+        headers=delivery.headers,
     )
 
 

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-import msgspec
-
 from mockserver.core import schemas
 from mockserver.core.encoding import to_builtins
 from mockserver.core.instants import format_instant
@@ -18,7 +16,7 @@ from mockserver.sandbox.api.actions import all_actions
 from mockserver.sandbox.api.sandbox import Sandbox, holding_of, live_of, variables_for
 from mockserver.sandbox.settings import Settings
 from mockserver.sandbox.transaction import transaction
-from mockserver.sandbox.webhooks.outbox import Subscription
+from mockserver.sandbox.webhooks.records import Subscription
 from mockserver.time_entries.views import Views
 from mockserver.web.control import models
 from mockserver.web.control.operation import SANDBOX, Operations
@@ -201,7 +199,14 @@ def list_requests(sandbox: Sandbox, query: models.Window) -> models.Rows:
 
 
 def show_webhook(subscription: Subscription) -> models.WebhookView:
-    return msgspec.convert(subscription, models.WebhookView, from_attributes=True)
+    return models.WebhookView(
+        id=subscription.id,
+        url=subscription.url,
+        event_types=subscription.event_types,
+        secret=subscription.secret,
+        api=subscription.dialect,
+        public_key=subscription.public_key,
+    )
 
 
 def _summary(sandbox: Sandbox, url: str) -> models.SandboxSummary:

@@ -16,7 +16,8 @@ from mockserver.sandbox.api.sandbox import Sandbox, live_of
 from mockserver.sandbox.faults.kinds import Fault
 from mockserver.sandbox.settings import Settings
 from mockserver.sandbox.transaction import transaction
-from mockserver.scenario.document import Scenario, Webhook
+from mockserver.sandbox.webhooks.options import Webhook
+from mockserver.scenario.document import Scenario
 from mockserver.scenario.files import from_document
 from mockserver.web.control import models
 from mockserver.web.control.operation import SANDBOX, Operations
@@ -140,7 +141,7 @@ def flush(sandbox: Sandbox, body: models.FlushOptions) -> models.DeliveryCounts:
 
 @route("POST", f"{SANDBOX}/deliveries/{{id}}/resend", 201)
 def resend(sandbox: Sandbox, id: int) -> models.DeliveryView:
-    """Send the same bytes again, as a new delivery."""
+    """Send the same message again, as a new delivery."""
     return models.show_delivery(sandbox.webhooks.resend(id))
 
 

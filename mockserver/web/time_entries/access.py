@@ -1,5 +1,6 @@
 """Who may call: tokens, accounts, the rate limit, and OAuth's client credentials."""
 
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from starlette.requests import Request
@@ -7,6 +8,7 @@ from starlette.responses import Response
 
 from mockserver.core.errors import quote
 from mockserver.core.instants import HOUR, SECOND
+from mockserver.sandbox.real_time import monotonic
 from mockserver.sandbox.state import SandboxState
 from mockserver.sandbox.tokens import ADMINISTRATOR_ROLES, ROLES
 from mockserver.web.exchange import exchange_of
@@ -46,16 +48,38 @@ def admit(request: Request, state: SandboxState | None) -> SandboxState:
         elif account != state.name:
             hint = f'This token belongs to the account "{state.name}", not {quote(account)}.'
             raise HttpError(400, "Invalid x-xurrent-account header", hint)
-    if state.settings.rate_limit and (wait := state.rate_limiter.admit(state.clock.now)):
-        hint = "The rate limit is counted on the sandbox's clock."
-        raise HttpError(429, hint=hint, headers={"Retry-After": str(wait)})
+    if state.settings.rate_limit:
+        _count_request(state)
     return state
 
 
-def require_administrator(request: Request, state: SandboxState) -> None:
+def _count_request(state: SandboxState) -> None:
+    if wait := state.rate_limiter.admit(state.clock.now, int(monotonic() * SECOND)):
+        hint = "A burst ends in real time too, but the hour is counted on the sandbox's clock."
+        raise HttpError(429, hint=hint, headers={"Retry-After": str(wait)})
+
+
+def require_role(
+    request: Request, state: SandboxState, roles: Sequence[str], opening: str = "The"
+) -> None:
+    """`opening` begins the hint's sentence."""
     token = state.tokens.valid(token_of(request))
-    if state.settings.auth and not (token and set(token.roles) & set(ADMINISTRATOR_ROLES)):
-        raise HttpError(403, hint=f"The token needs the role {' or '.join(ADMINISTRATOR_ROLES)}.")
+    if state.settings.auth and not (token and set(token.roles) & set(roles)):
+        raise HttpError(403, hint=f"{opening} token needs the role {' or '.join(roles)}.")
+
+
+def require_administrator(request: Request, state: SandboxState) -> None:
+    require_role(request, state, ADMINISTRATOR_ROLES)
+
+
+def for_administrators(
+    handler: Callable[[Request, SandboxState], Response],
+) -> Callable[[Request, SandboxState], Response]:
+    def guarded(request: Request, state: SandboxState) -> Response:
+        require_administrator(request, state)
+        return handler(request, state)
+
+    return guarded
 
 
 def wrong_method(allowed: str) -> HttpError:

@@ -1,0 +1,111 @@
+"""Receivers of Xurrent's webhooks with one bug each."""
+
+import threading
+from datetime import datetime
+from typing import Any
+
+from benchmarks.corpus.entry_receivers import EntryCopy
+from benchmarks.corpus.specimen import Json
+
+
+class NeverCallsBack(EntryCopy):
+    """Takes a 2xx for the whole handshake."""
+
+    caught_by = ("handshake", "GET the whole URL in payload.callback")
+
+    def call_back(self, url: str) -> None:
+        pass
+
+
+class NeedsAPerson(EntryCopy):
+    """Fails on a change that the system made."""
+
+    caught_by = ("every-event", "person_id is null")
+
+    def accept(self, event: Json) -> int:
+        return super().accept(event) if event["person_id"] else 500
+
+
+class StoresTheTest(EntryCopy):
+    """Reads an entry from the empty payload of a test."""
+
+    caught_by = ("test-message", "12345")
+
+    def is_about_an_entry(self, event: Json) -> bool:
+        return True
+
+
+class DecodesWithoutVerifying(EntryCopy):
+    """Believes any token."""
+
+    caught_by = ("forged", "signed by another key")
+
+    def claims(self, token: str, **options: Any) -> Json:
+        return super().claims(token, options={"verify_signature": False})
+
+
+class TokenIsOptional(EntryCopy):
+    """Verifies a token only if there is one."""
+
+    caught_by = ("forged", "A message with no token")
+
+    def message_in(self, body: Json) -> Json:
+        return super().message_in(body) if "jwt" in body else body
+
+
+class TokensNeverExpire(EntryCopy):
+    """Checks the signature alone."""
+
+    caught_by = ("expired", "whose exp has passed")
+
+    def claims(self, token: str, **options: Any) -> Json:
+        return super().claims(token, options={"verify_exp": False})
+
+
+class SkipsEveryRetry(EntryCopy):
+    """Takes a retry for a message that it has had."""
+
+    caught_by = ("retry", "does not mean that the first attempt reached you")
+
+    def act(self, event: Json) -> None:
+        if "HTTP_X_XURRENT_DELIVERY_ORIGIN" not in self.request_headers:
+            super().act(event)
+
+
+class LastMessageWins(EntryCopy):
+    """Lets an old message overwrite a new one."""
+
+    caught_by = ("reordered", "not older than what you hold")
+
+    def replaces(self, sent: datetime, held: datetime) -> bool:
+        return True
+
+
+class ForgetsDeletions(EntryCopy):
+    """Removes a deleted entry's row, so that a late update brings it back."""
+
+    caught_by = ("reordered", "has been deleted")
+
+    def keep(self, entry: Json) -> None:
+        super().keep(entry)
+        if entry["deleted"]:
+            del self.entries[self.key(entry)]
+            self.save(self.entries)
+
+
+class OnlyLaterSeconds(EntryCopy):
+    """Ignores a second change within one second."""
+
+    caught_by = ("same-second", "whole seconds")
+
+    def replaces(self, sent: datetime, held: datetime) -> bool:
+        return sent > held
+
+
+class SavesAfterAnswering(EntryCopy):
+    """Holds entries in memory for a while."""
+
+    caught_by = ("restart", "before you answer")
+
+    def save(self, state: Json) -> None:
+        threading.Timer(0.3, super().save, [state]).start()
