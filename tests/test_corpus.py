@@ -40,7 +40,8 @@ STYLES = {
     "AbsencesOnly": ["every-type"],
     "EntryCopy": ["every-event", "forged", "expired", "retry", "reordered", "same-second"],
     "ReadsTheEntry": ["same-second-reordered", "test-message"],
-    "CallsBackLater": ["handshake", "forged"],
+    "CallsBackLater": ["handshake", "forged", "clock-change"],
+    "DiscoversTheKey": ["forged", "forged-handshake", "expired"],
 }
 
 

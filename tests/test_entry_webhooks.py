@@ -217,8 +217,10 @@ def test_password_is_sent_as_basic_and_never_shown(api, subscribe, receiver, con
     path = subscribe(uri=receiver.url.replace("//", "//ada:hunter%402@"))
     api.put(path, json={"uri": api.get(path).json()["uri"]})
     book()
-
     assert [message["event"] for message in heard()] == [CREATE]
+    api.patch(path, json={"uri": api.get(path).json()["uri"] + "/new"})
+
+    assert [message["event"] for message in heard()] == ["webhook.verify"]
     sent = receiver.posts[-1][0]["Authorization"].removeprefix("Basic ")
     assert base64.b64decode(sent) == b"ada:hunter@2"
     shown = [api.get("/webhooks"), *map(control.get, ("/webhooks", "/deliveries", "/requests"))]
@@ -319,6 +321,21 @@ def test_key_can_be_discovered(api, subscribe, receiver):
     assert urlsplit(issuer).path == f"/webhook_policies/{policy['name']}"
     assert discovery.headers["Cache-Control"] == "public, max-age=3600"
     assert jwt.decode(token, keys[jwt.get_unverified_header(token)["kid"]])["sub"] == "1"
+
+
+@pytest.mark.parametrize(
+    ("fields", "told"),
+    [
+        ("event=time_entry.update", "more than once"),
+        ("openid_connect_discovery=1", "does nothing without"),
+    ],
+)
+def test_likely_mistake_is_warned_of(api, receiver, fields, told):
+    form = {"Content-Type": "application/x-www-form-urlencoded"}
+    answer = api.post(
+        "/webhooks", content=f"event={CREATE}&uri={receiver.url}&{fields}", headers=form
+    )
+    assert (answer.status_code, told in answer.headers["X-Mock-Warning"]) == (201, True)
 
 
 def test_disabled_policy_takes_no_new_webhook(api, receiver):

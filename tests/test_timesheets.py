@@ -103,6 +103,11 @@ def test_organization_locks_all_its_people(api, ben, desk, hers):
     ]
 
 
+def test_body_of_a_lock_is_warned_of(api, desk):
+    answer = api.post(f"/timesheets/lock?{desk}&{MARCH}", json={"person_id": 2})
+    assert "body was ignored" in answer.headers["X-Mock-Warning"]
+
+
 def test_lock_for_another_organization_leaves_her_own_open(api, account, zoe, hers):
     api.post(f"/timesheets/lock?{hers}&organization_id=3&{MARCH}")
     assert account.add_time_entry(zoe).time_spent == 60

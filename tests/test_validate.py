@@ -142,3 +142,31 @@ def test_broken_file_gets_its_line_and_the_others_are_still_read(tmp_path):
         cli("validate", "doubtful.json", *flag, cwd=tmp_path).returncode
         for flag in ([], ["--strict"])
     ] == [0, 1]
+
+
+def entry_message(**payload):
+    message = json.loads((SAMPLES / "time-entries/time_entry.delete.json").read_bytes())
+    return message | {"payload": message["payload"] | payload}
+
+
+@pytest.mark.parametrize(
+    ("payload", "told"),
+    [
+        (entry_message() | {"event": "webhook.verify", "payload": {}}, "callback is missing"),
+        (entry_message() | {"payload": {}}, "this is no test"),
+        (entry_message(id=999), "object_id"),
+        (entry_message(deleted=False), "false in a deletion"),
+        (entry_message(cost="1.0"), "never sent"),
+        (entry_message(time_spent="5"), "payload.time_spent"),
+        ({"jwt": "a.b.c"}, "is not a JWT"),
+        ({"locked": True, "locked_days": "0" * 31}, "does not agree"),
+    ],
+)
+def test_wrong_payload_of_a_two_way_sync(payload, told):
+    with pytest.raises(AssertionError, match=told):
+        assert_valid(payload, strict=True)
+
+
+def test_audit_fields_and_a_test_message_are_valid():
+    test = entry_message() | {"object_id": 12345, "payload": {}}
+    assert assert_valid([entry_message(audit_line_id=1), test], strict=True) is None

@@ -1,10 +1,11 @@
 """Receivers of Xurrent's webhooks with one bug each."""
 
 import threading
-from datetime import datetime
 from typing import Any
 
-from benchmarks.corpus.entry_receivers import EntryCopy
+import jwt
+
+from benchmarks.corpus.entry_receivers import DiscoversTheKey, EntryCopy
 from benchmarks.corpus.specimen import Json
 
 
@@ -77,7 +78,7 @@ class LastMessageWins(EntryCopy):
 
     caught_by = ("reordered", "not older than what you hold")
 
-    def replaces(self, sent: datetime, held: datetime) -> bool:
+    def replaces(self, sent: str, held: str) -> bool:
         return True
 
 
@@ -98,8 +99,48 @@ class OnlyLaterSeconds(EntryCopy):
 
     caught_by = ("same-second", "whole seconds")
 
-    def replaces(self, sent: datetime, held: datetime) -> bool:
-        return sent > held
+    def replaces(self, sent: str, held: str) -> bool:
+        return sent != held and super().replaces(sent, held)
+
+
+class ComparesTimesAsText(EntryCopy):
+    """Forgets that the offset changes."""
+
+    caught_by = ("clock-change", "not as text")
+
+    def replaces(self, sent: str, held: str) -> bool:
+        return sent >= held
+
+
+class NullChangesNothing(EntryCopy):
+    """Merges a payload into what it holds."""
+
+    caught_by = ("every-event", "A null in a payload clears")
+
+    def keep(self, entry: Json) -> None:
+        given = {name: value for name, value in entry.items() if value is not None}
+        super().keep(self.entries.get(self.key(entry), entry) | given)
+
+
+class TrustsAnyIssuer(DiscoversTheKey):
+    """Takes the key from wherever the token says."""
+
+    caught_by = ("forged", "your own account's URL")
+
+    def trusts(self, issuer: str) -> bool:
+        return True
+
+
+class CallsBackFirst(EntryCopy):
+    """Completes a handshake before it verifies it."""
+
+    caught_by = ("forged-handshake", "before you call its callback")
+
+    def message_in(self, body: Json) -> Json:
+        message = jwt.decode(body["jwt"], options={"verify_signature": False})["data"]
+        if message["event"] == "webhook.verify":
+            self.call_back(message["payload"]["callback"])
+        return super().message_in(body)
 
 
 class SavesAfterAnswering(EntryCopy):

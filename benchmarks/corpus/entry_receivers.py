@@ -61,15 +61,14 @@ class EntryCopy(Inbox):
 
     def act(self, event: Json) -> None:
         held = self.entries.get(self.key(event))
-        if held is None or self.replaces(_time_of(event), _time_of(held)):
+        if held is None or self.replaces(event["updated_at"], held["updated_at"]):
             self.keep(event)
 
-    def replaces(self, sent: datetime, held: datetime) -> bool:
-        return sent >= held
+    def replaces(self, sent: str, held: str) -> bool:
+        return datetime.fromisoformat(sent) >= datetime.fromisoformat(held)
 
     def keep(self, entry: Json) -> None:
-        columns = ("id", "date", "time_spent", "description", "deleted", "updated_at")
-        self.entries[self.key(entry)] = {name: entry[name] for name in columns}
+        self.entries[self.key(entry)] = entry
         self.save(self.entries)
 
 
@@ -95,5 +94,18 @@ class CallsBackLater(EntryCopy):
         return 200
 
 
-def _time_of(entry: Json) -> datetime:
-    return datetime.fromisoformat(entry["updated_at"])
+class DiscoversTheKey(EntryCopy):
+    """Is given no key, and asks the issuer for it."""
+
+    options = {"openid_discovery": True, "jwt_alg": "es256", "jwt_audience": "payroll"}
+
+    def claims(self, token: str, **options: Any) -> Json:
+        issuer = jwt.decode(token, options={"verify_signature": False})["iss"]
+        if not self.trusts(issuer):
+            raise jwt.InvalidIssuerError
+        discovery = self.request("GET", f"{issuer}/.well-known/openid-configuration", {})[0]
+        (key,) = self.request("GET", discovery["jwks_uri"], {})[0]["keys"]
+        return jwt.decode(token, jwt.PyJWK(key), ["ES256"], audience="payroll", leeway=60)
+
+    def trusts(self, issuer: str) -> bool:
+        return issuer.startswith(self.env["TIME_ENTRIES_URL"].removesuffix("v1"))

@@ -5,7 +5,8 @@ from typing import Any, Literal
 from mockserver.checks.consumer import ConsumerCheck, check_consumer
 from mockserver.checks.provider import PROVIDER_CHECKS, check_provider
 from mockserver.checks.receiver import EntryReceiverCheck, ReceiverCheck, check_receiver
-from mockserver.checks.report import Report, Result
+from mockserver.checks.report import Report
+from mockserver.checks.result import Result
 from mockserver.checks.suite import Check
 from mockserver.checks.writer import WriterCheck, check_writer
 from mockserver.core.errors import InputError, unknown

@@ -17,7 +17,8 @@ from mockserver.checks.judging.judgement import Judgement, close
 from mockserver.checks.judging.runs import patiently
 from mockserver.checks.judging.state import STATE_NOT_SEEN
 from mockserver.checks.polling import PollingCheck, stage_for
-from mockserver.checks.report import OnResult, Report, as_list
+from mockserver.checks.report import Report, as_list
+from mockserver.checks.result import OnResult
 from mockserver.checks.running.harness import Harness, Helper
 from mockserver.checks.running.integration import Integration, require_runnable
 from mockserver.checks.running.trial import CutShortError, Trial

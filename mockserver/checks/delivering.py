@@ -5,6 +5,7 @@ from functools import partial
 
 import msgspec
 
+from mockserver.checks.evidence import note
 from mockserver.checks.exploring.episode import Delivery, Episode, as_beats
 from mockserver.checks.hazards.receiver_script import ReceiverHazard, Setting
 from mockserver.checks.hazards.script import Stage, emit
@@ -63,7 +64,8 @@ class Bench(Rig):
         judgement = self._await_effects(hazard.advice)
         timeline = timeline_of_deliveries(self.sender.answers[:answers_of_script])
         if answers_of_script is not None:
-            timeline.append(f"Last, as always, a {self.usual_type} of the real present is posted.")
+            last = f"Last, as always, a {self.usual_type} of the real present is posted."
+            timeline.append(note(last))
         return self.told(judgement, timeline)
 
     def catch_up(self) -> None:

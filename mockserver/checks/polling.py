@@ -94,15 +94,14 @@ class PollingCheck(Check):
             self._trials += 1
             self._uses_state_dir |= trial.has_kept_files()
             if not hazard.is_drawn:
-                return with_clues(trial, unless_unobserved(trial, hazard, judgement))
-            if self.plan.replay:
+                judgement = unless_unobserved(trial, hazard, judgement)
+            elif self.plan.replay:
                 has_events = bool(trial.state.log.size)
                 judgement = as_replayed(judgement, trial.left_out, has_events=has_events)
-            timeline = (
-                timeline_of(trial, is_about_pairs=self.name == "writer")
-                if judgement.findings
-                else []
-            )
+            if not judgement.findings:
+                return judgement
+            types = self.stage.all_types
+            timeline = timeline_of(trial, types, is_about_pairs=self.name == "writer")
             return with_clues(trial, judgement)._replace(timeline=timeline)
 
     def command(self) -> tuple[Sequence[object], dict[str, Any]] | None:

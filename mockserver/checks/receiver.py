@@ -22,7 +22,8 @@ from mockserver.checks.judging import held_entries
 from mockserver.checks.judging.judgement import Judgement, not_run
 from mockserver.checks.judging.runs import helper_failure
 from mockserver.checks.judging.state import STATE_NOT_SEEN
-from mockserver.checks.report import OnResult, Report, Variable, as_list
+from mockserver.checks.report import Report, Variable, as_list
+from mockserver.checks.result import OnResult
 from mockserver.checks.rig import Rig, Target
 from mockserver.checks.running.check_server import CheckServer
 from mockserver.checks.running.entry_sender import Signing
@@ -50,7 +51,7 @@ from mockserver.sandbox.webhooks.certificates import trusting
 from mockserver.sandbox.webhooks.targets import check_target
 from mockserver.scenario.document import Scenario
 from mockserver.time_entries.webhooks.keys import require_algorithm
-from mockserver.time_entries.webhooks.records import Algorithm
+from mockserver.time_entries.webhooks.records import Algorithm, WebhookEvent, require_event
 
 _HAZARDS = RECEIVER_HAZARDS | RECEIVER_STATE_HAZARDS | RECEIVER_OPERATIONS
 _USUAL_SECONDS = 10
@@ -80,7 +81,7 @@ def check_receiver(
     port: int = 0,
     secret: str = DEMO_SECRET,
     processed: Helper | None = None,
-    event_types: Iterable[EventTypeName] = (),
+    event_types: Iterable[EventTypeName | WebhookEvent] = (),
     path: str = "/",
     hazards: Iterable[str] = (),
     skip: Iterable[str] = (),
@@ -116,8 +117,8 @@ def check_receiver(
         raise InputError(
             "--jwt-alg, --jwt-audience, --openid-discovery and --port go with --api time-entries."
         )
-    if api == "time-entries" and (as_list(event_types) or replay):
-        raise InputError("--event-types and --replay do not go with --api time-entries.")
+    if api == "time-entries" and replay:
+        raise InputError("--api time-entries has no episodes, so there is none to --replay.")
     if isinstance(receiver, str):
         check_target(receiver, allowed_webhook_hosts)
     if start is not None and (callable(start) or not isinstance(receiver, str)):
@@ -131,7 +132,8 @@ def check_receiver(
     harness = Harness(
         None, limit, env or {}, before, False, holds or {}, processed, sink_down, sink_up
     )
-    types = [require_type(name) for name in as_list(event_types)]
+    spell = require_type if api == "people-first" else require_event
+    types: list[str] = [spell(name) for name in as_list(event_types)]
     stage = Stage(_MAX_LAG, wanted_types=types, is_in_real_time=True, has_store=bool(holds))
     budget = DEFAULT_EPISODES if episodes is None else episodes
     plan = Plan(
@@ -148,7 +150,7 @@ def check_receiver(
             return Suite(ReceiverCheck(plan, harness.checked(), stage, target, options)).run()
         harness = harness.checked(held_entries.require_table)
         signing = _signing(jwt_alg, jwt_audience, openid_discovery)
-        return Suite(EntryReceiverCheck(plan, harness, target, options, signing, port)).run()
+        return Suite(EntryReceiverCheck(plan, harness, stage, target, options, signing, port)).run()
 
 
 def _signing(jwt_alg: str | None, audience: str | None, has_discovery: bool) -> Signing:
@@ -260,6 +262,7 @@ class EntryReceiverCheck(ReceiverCheck):
         self,
         plan: Plan,
         harness: Harness,
+        stage: Stage,
         target: Target,
         options: dict[str, Any],
         signing: Signing,
@@ -273,9 +276,10 @@ class EntryReceiverCheck(ReceiverCheck):
             "port": port or None,
         }
         target = target._replace(secret=DEMO_SECRET)
-        super().__init__(plan, harness, Stage(), target, options | own_options)
+        super().__init__(plan, harness, stage, target, options | own_options)
         self.server = CheckServer(port)
         self._signing = signing
+        self._calls_back = True
 
     def try_hazard(self, name: str) -> Judgement:
         hazard = ENTRY_HAZARDS[name]
@@ -283,12 +287,17 @@ class EntryReceiverCheck(ReceiverCheck):
             return Judgement(skipped="--jwt-alg none signs nothing")
         if reason := self._why_inapt(name):
             return Judgement(skipped=reason)
-        scenario = Scenario(seed=self.plan.seed, now=format_instant(wall_clock() - HOUR))
+        now = hazard.now or format_instant(wall_clock() - HOUR)
+        scenario = Scenario(seed=self.plan.seed, now=now)
         # Under one name, so that a receiver that is running already can be given its token.
         with self.server.trial(scenario, self._harness, name="demo") as trial:
             number = list(ENTRY_HAZARDS).index(name) + 1
-            bench = EntryBench(trial, self._target, self._signing, number)
-            return self._judged(bench, partial(bench.judge, hazard))
+            wanted = self._stage.wanted_types
+            bench = EntryBench(trial, self._target, self._signing, wanted, number)
+            bench.expects_callbacks = self._calls_back
+            judgement = self._judged(bench, partial(bench.judge, hazard))
+        self._calls_back = bench.expects_callbacks
+        return judgement
 
     def notes(self) -> list[str]:
         if self.has_store:

@@ -1,48 +1,18 @@
-"""What a check found, as text, JSON and JUnit XML."""
+"""What a check found, as text, JSON, HTML and JUnit XML."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
-from typing import Any, Literal, NamedTuple, TypeAlias
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 import msgspec
 from msgspec import Struct
 
+from mockserver.checks.html_report import Verdict, page_of
+from mockserver.checks.result import Result
 from mockserver.core.command_lines import join_command
 from mockserver.core.encoding import to_builtins, to_json
 from mockserver.core.errors import InputError, printable, unknown
 from mockserver.sandbox.masking import mask_command
-
-ResultStatus: TypeAlias = Literal["passed", "failed", "skipped"]
-# The vendor's documents leave these open, or a user's platform may rule them out.
-ONLY_WHEN_STRICT = ("speculative", "operational", "assumption", "warning")
-
-
-class Finding(NamedTuple):
-    """One thing that went wrong: a headline, and the story behind it."""
-
-    summary: str
-    details: Sequence[str] = ()
-
-
-class Result(Struct, frozen=True):
-    name: str
-    level: str
-    status: ResultStatus
-    summary: str
-    details: tuple[str, ...] = ()
-    replay: str | None = None
-    seconds: float = 0
-
-    def fails_check(self, strict: bool) -> bool:
-        return self.status == "failed" and (strict or self.level not in ONLY_WHEN_STRICT)
-
-    def __str__(self) -> str:
-        lines = [f"{self.name}: {self.summary}", *(f"  {line}" for line in self.details)]
-        lines += [f"  Replay: {self.replay}"] if self.replay and self.status == "failed" else []
-        return "\n".join(map(printable, lines))
-
-
-OnResult: TypeAlias = Callable[[Result], object]
 
 
 class Report(Struct, frozen=True):
@@ -71,6 +41,9 @@ class Report(Struct, frozen=True):
             raise AssertionError(str(self))
 
     def __str__(self) -> str:
+        return "\n\n".join([*map(str, self.failures), *self.notes, self._ending()])
+
+    def _ending(self) -> str:
         binding = sum(result.fails_check(self.strict) for result in self.results)
         counts = {
             "passed": sum(result.status == "passed" for result in self.results),
@@ -79,8 +52,7 @@ class Report(Struct, frozen=True):
             "skipped": sum(result.status == "skipped" for result in self.results),
         }
         tally = ", ".join(f"{n} {what}" for what, n in counts.items() if n or what == "failed")
-        ending = " ".join([f"{self.check}: {tally}.", *self._why_not_passed()])
-        return "\n\n".join([*map(str, self.failures), *self.notes, ending])
+        return " ".join([f"{self.check}: {tally}.", *self._why_not_passed()])
 
     def _why_not_passed(self) -> list[str]:
         """Empty if it has passed, or if its failures say why."""
@@ -92,6 +64,13 @@ class Report(Struct, frozen=True):
     def to_json(self) -> str:
         document = {"passed": self.passed} | to_builtins(self)
         return msgspec.json.format(to_json(document)).decode()
+
+    def to_html(self) -> str:
+        return page_of(
+            Verdict(self.check, self.passed, self._ending(), self.notes),
+            self.results,
+            strict=self.strict,
+        )
 
     def to_junit(self) -> str:
         suite = ElementTree.Element("testsuite", name=f"mockserver {self.check}")

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from ssl import SSLContext
 from typing import NamedTuple, Self
 
+from mockserver.checks.evidence import TimelineItem
 from mockserver.checks.judging.judgement import Headway, Judgement
 from mockserver.checks.judging.runs import error_lines, patiently
 from mockserver.checks.running.receivers import StartedReceiver
@@ -89,7 +90,7 @@ class Rig(ABC):
             time.sleep(pause)
             pause = min(2 * pause, _LONGEST_LOOK_SECONDS)
 
-    def told(self, judgement: Judgement, timeline: Sequence[str]) -> Judgement:
+    def told(self, judgement: Judgement, timeline: Sequence[TimelineItem]) -> Judgement:
         """With what only the whole trial can add to it."""
         if not judgement.findings:
             troubled = [answer for answer in self.answers if answer.is_excused]

@@ -6,18 +6,12 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, TypeAlias
 
+from mockserver.checks.evidence import MOST_WRONG_VALUES, shortened
 from mockserver.checks.exploring.episode import Episode, read_episode
 from mockserver.checks.exploring.exploration import Exploration, as_story
 from mockserver.checks.judging.judgement import Judgement
-from mockserver.checks.report import (
-    ONLY_WHEN_STRICT,
-    OnResult,
-    Report,
-    Result,
-    as_list,
-    choose,
-    command_line,
-)
+from mockserver.checks.report import Report, as_list, choose, command_line
+from mockserver.checks.result import ONLY_WHEN_STRICT, OnResult, Result
 from mockserver.checks.running.check_server import CheckServer
 from mockserver.checks.running.jobs import results_in_order
 from mockserver.core.errors import InputError, quote
@@ -31,6 +25,7 @@ DEFAULT_EPISODES = 20
 DEFAULT_OUTPUT_DIR = ".mockserver"
 
 _MOST_EPISODES = 100_000
+_LONGEST_TIMELINE = 120
 
 
 class Plan(NamedTuple):
@@ -178,7 +173,8 @@ class Suite:
         except OSError as error:
             (finding,) = judgement.findings
             unsaved = f"It could not be saved in {self._plan.output_dir}: {error.strerror}."
-            judgement = Judgement([finding._replace(details=[*finding.details, unsaved])])
+            finding = finding._replace(details=[*finding.details, unsaved])
+            judgement = judgement._replace(findings=[finding])
             return self._result(
                 EXPLORE, judgement, started, hazard=EXPLORE, episodes=self._plan.episodes
             )
@@ -197,8 +193,17 @@ class Suite:
         if "hazard" in choice:
             choice["seed"] = self._plan.seed
             choice["strict"] = level in ONLY_WHEN_STRICT or (name == EXPLORE and self._plan.strict)
+        wrong = [value for finding in judgement.findings for value in finding.wrong_values]
         return Result(
-            name, level, "failed", summary, tuple(details), self._replay_line(choice), seconds
+            name,
+            level,
+            "failed",
+            summary,
+            details=tuple(details),
+            replay=self._replay_line(choice),
+            seconds=seconds,
+            timeline=tuple(shortened(judgement.timeline, _LONGEST_TIMELINE)),
+            wrong_values=tuple(wrong[:MOST_WRONG_VALUES]),
         )
 
     def _replay_line(self, choice: dict[str, Any]) -> str:

@@ -1,6 +1,5 @@
 """Recognises captured payloads, and holds them against the schemas."""
 
-import base64
 import io
 import re
 import warnings
@@ -9,13 +8,13 @@ from typing import Any, BinaryIO
 
 from msgspec import Struct
 
-from mockserver.checks.report import Result
+from mockserver.checks.result import Result
 from mockserver.core.captured_json import read_payloads
-from mockserver.core.documents import decode_json
 from mockserver.core.encoding import to_json
-from mockserver.core.errors import FidelityWarning, InputError, MockError, counted, quote
+from mockserver.core.errors import FidelityWarning, InputError, counted, quote
 from mockserver.core.validation import SchemaProblem, json_path, validator
 from mockserver.people_first.conformance import PAGE_ENVELOPE, event_problems, field
+from mockserver.time_entries.conformance import entry_problems, problems_of
 
 _PLACES_SHOWN = 3
 _MOST_GROUPS = 200
@@ -84,7 +83,7 @@ def problems_in(value: Any) -> list[SchemaProblem]:
         if keys & {"eventtype", "eventdata", "timeofcreation"}:
             return event_problems(value)
         if schema := next((name for marks, name in _TOLD_BY if marks & keys), None):
-            return list(_problems_of(schema, value))
+            return list(problems_of(schema, value))
         if value and all(_DAY.fullmatch(key) for key in value):
             return validator("time-entries/day-totals.json").problems(value)
         if "messages" in keys:
@@ -94,37 +93,12 @@ def problems_in(value: Any) -> list[SchemaProblem]:
         if "message" in keys:
             return validator("time-entries/error.json").problems(value)
         if keys & {"time_spent", "person", "date", "time_allocation"} or keys == {"id"}:
-            return list(_entry_problems(value))
+            return list(entry_problems(value))
         if "id" in keys and keys & {"name", "subject"}:
             return validator("time-entries/look-up.json").problems(value)
     return [
         SchemaProblem((), "unrecognised", "is not a page, event, webhook body or time entry", value)
     ]
-
-
-def _problems_of(schema: str, value: dict[str, Any]) -> Iterator[SchemaProblem]:
-    problems = validator(f"time-entries/{schema}.json").problems(value)
-    yield from problems
-    payload = value.get("payload")
-    if schema == "webhook-token" and all(problem.warning for problem in problems):
-        yield from (problem.under("jwt") for problem in _token_problems(value["jwt"]))
-    elif schema == "webhook-message" and payload and isinstance(payload, dict):
-        if str(value.get("event")).startswith("time_entry."):
-            yield from (problem.under("payload") for problem in _entry_problems(payload))
-        elif value.get("event") == "webhook.verify" and "callback" not in payload:
-            yield SchemaProblem(("payload", "callback"), "required", "is missing")
-
-
-def _token_problems(token: str) -> Iterator[SchemaProblem]:
-    """Of the message that it holds. Without the key, its signature cannot be judged."""
-    try:
-        message = decode_json(base64.urlsafe_b64decode(token.split(".")[1] + "=="))["data"]
-    except (ValueError, MockError, LookupError, TypeError):
-        message = None
-    if isinstance(message, dict):
-        yield from (problem.under("data") for problem in _problems_of("webhook-message", message))
-    else:
-        yield SchemaProblem(("data",), "required", "is missing from the token's claims")
 
 
 def _page_problems(page: dict[str, Any]) -> Iterator[SchemaProblem]:
@@ -136,16 +110,6 @@ def _page_problems(page: dict[str, Any]) -> Iterator[SchemaProblem]:
         else:
             problems = [SchemaProblem((), "type", "must be object", event)]
         yield from (problem.under("data", "eventStream", position) for problem in problems)
-
-
-def _entry_problems(entry: dict[str, Any]) -> Iterator[SchemaProblem]:
-    """As a list row, since the fields parameter may have left any field out."""
-    yield from validator("time-entries/list-row.json").problems(entry)
-    minutes = entry.get("time_spent")
-    if isinstance(minutes, int) and minutes < 0 and entry.get("correction") is False:
-        yield SchemaProblem(
-            ("time_spent",), "cross-field", "is negative outside a correction", minutes, True
-        )
 
 
 def validate_file(

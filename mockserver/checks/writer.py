@@ -22,7 +22,8 @@ from mockserver.checks.judging.runs import judge_runs, last_request_lines
 from mockserver.checks.judging.timesheet import Books, Breaks, sane_rules
 from mockserver.checks.judging.writer import WriterJudge
 from mockserver.checks.polling import PollingCheck, stage_for
-from mockserver.checks.report import Finding, OnResult, Report
+from mockserver.checks.report import Report
+from mockserver.checks.result import Finding, OnResult
 from mockserver.checks.running.harness import Harness, Helper
 from mockserver.checks.running.integration import Integration, require_runnable
 from mockserver.checks.running.trial import CutShortError, Trial

@@ -22,7 +22,7 @@ from mockserver.cli.options import (
     together,
     webhook_target_options,
 )
-from mockserver.cli.reporting import finish, report_options, run_check, show_result
+from mockserver.cli.reporting import finish, report_options, run_check, show_result, take_outputs
 from mockserver.people_first.signing import DEMO_SECRET
 from mockserver.time_entries.webhooks.records import ALGORITHMS
 
@@ -198,6 +198,7 @@ def _credential(flag: str, variable: str, default: str | None = None) -> Callabl
 @click.option("--write", is_flag=True, help="Also create a few time entries, and delete them.")
 @option("--pace", metavar="DURATION", help="Between requests.  [default: 250ms; 0 on loopback]")
 @_check_options
-def provider(url: str, as_json: bool, junit: Path | None, **options: Any) -> None:
+def provider(url: str, **options: Any) -> None:
     """URL is the mock or your own tenant, held to the documents and to our assumptions."""
-    finish(checks.check_provider(url, on_result=show_result, **options), as_json, junit)
+    outputs = take_outputs(options)
+    finish(checks.check_provider(url, on_result=show_result, **options), outputs)

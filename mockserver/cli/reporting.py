@@ -4,12 +4,13 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import click
 from click.core import ParameterSource
 
-from mockserver.checks.report import Report, Result, as_list
+from mockserver.checks.report import Report, as_list
+from mockserver.checks.result import Result
 from mockserver.checks.suite import Interrupted, OnProgress
 from mockserver.cli.options import FILE, F, option, together
 from mockserver.cli.output import writing
@@ -23,7 +24,27 @@ def report_options(command: F) -> F:
         option("--strict/--no-strict", help="Fail on what is otherwise only noted."),
         option("--json", "as_json", is_flag=True, help="Print the report as JSON."),
         option("--junit", type=FILE, help="Also write the report here, as JUnit XML."),
+        option("--html", type=FILE, help="Also write the report here, as one page."),
     )(command)
+
+
+class Outputs(NamedTuple):
+    """Where a report goes."""
+
+    as_json: bool
+    junit: Path | None
+    html: Path | None
+
+
+def take_outputs(options: dict[str, Any]) -> Outputs:
+    """Their folders are made now, so that a bad path is not found only after a long check."""
+    outputs = Outputs(*(options.pop(name) for name in Outputs._fields))
+    if outputs.junit and outputs.junit == outputs.html:
+        raise InputError("--junit and --html name the same file.")
+    for flag, path in (("--junit", outputs.junit), ("--html", outputs.html)):
+        if path:
+            _make_folder_for(flag, path)
+    return outputs
 
 
 def show_result(result: Result, strict: bool = False) -> None:
@@ -35,9 +56,7 @@ def show_result(result: Result, strict: bool = False) -> None:
     click.echo(f"{click.style(word, fg=colour)}  {line}", file=sys.stderr)
 
 
-def run_check(
-    check: Callable[..., Report], subject: Any, as_json: bool, junit: Path | None, **options: Any
-) -> NoReturn:
+def run_check(check: Callable[..., Report], subject: Any, **options: Any) -> NoReturn:
     def on_result(result: Result) -> None:
         show_result(result, options["strict"])
 
@@ -49,32 +68,36 @@ def run_check(
         options["skip"] = [
             name for name in as_list(options["skip"]) if name not in as_list(options["hazards"])
         ]
-    if junit:
-        _make_folder_for(junit)  # Now, and not after a long check.
+    outputs = take_outputs(options)
     try:
         with _progress_bar() as on_progress:
             report = check(subject, on_result=on_result, on_progress=on_progress, **options)
     except Interrupted as interrupted:
-        finish(interrupted.report, as_json, junit, _STOPPED_BY_CTRL_C)
-    finish(report, as_json, junit)
+        finish(interrupted.report, outputs, _STOPPED_BY_CTRL_C)
+    finish(report, outputs)
 
 
-def finish(report: Report, as_json: bool, junit: Path | None, failure_code: int = 1) -> NoReturn:
+def finish(report: Report, outputs: Outputs, failure_code: int = 1) -> NoReturn:
     try:
-        click.echo(report.to_json() if as_json else f"\n{report}")
+        click.echo(report.to_json() if outputs.as_json else f"\n{report}")
     finally:
-        if junit:
-            _make_folder_for(junit)
-            with writing(junit) as file:
-                file.write(report.to_junit().encode())
+        _write("--junit", outputs.junit, report.to_junit)
+        _write("--html", outputs.html, report.to_html)
     sys.exit(0 if report.passed else failure_code)
 
 
-def _make_folder_for(junit: Path) -> None:
+def _write(flag: str, path: Path | None, render: Callable[[], str]) -> None:
+    if path:
+        _make_folder_for(flag, path)  # The integration may have removed it.
+        with writing(path) as file:
+            file.write(render().encode())
+
+
+def _make_folder_for(flag: str, path: Path) -> None:
     try:
-        junit.parent.mkdir(parents=True, exist_ok=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"--junit: {junit.parent} cannot be a folder: {error.strerror}.") from None
+        raise InputError(f"{flag}: {path.parent} cannot be a folder: {error.strerror}.") from None
 
 
 @contextmanager

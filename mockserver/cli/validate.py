@@ -3,12 +3,14 @@
 import sys
 from contextlib import nullcontext
 from pathlib import Path
+from typing import Any
 
 import click
 
-from mockserver.checks.report import Report, Result, command_line
+from mockserver.checks.report import Report, command_line
+from mockserver.checks.result import Result
 from mockserver.checks.validate import results_of, validate_file
-from mockserver.cli.reporting import finish, report_options, show_result
+from mockserver.cli.reporting import finish, report_options, show_result, take_outputs
 from mockserver.core.captured_json import files_at
 from mockserver.core.errors import InputError, MockError
 from mockserver.core.text_files import open_binary
@@ -17,8 +19,9 @@ from mockserver.core.text_files import open_binary
 @click.command()
 @click.argument("names", nargs=-1, metavar="[FILE]...")
 @report_options
-def validate(names: tuple[str, ...], strict: bool, as_json: bool, junit: Path | None) -> None:
+def validate(names: tuple[str, ...], strict: bool, **options: Any) -> None:
     """Check pages, events, webhook bodies and time entries. Without FILE, reads standard input."""
+    outputs = take_outputs(options)
     results: list[Result] = []
     is_unreadable = False
     if sys.stdin is None and (not names or "-" in names):
@@ -35,7 +38,7 @@ def validate(names: tuple[str, ...], strict: bool, as_json: bool, junit: Path | 
         for result in found:
             show_result(result)
         results += found
-    finish(Report("validate", tuple(results), strict), as_json, junit, 2 if is_unreadable else 1)
+    finish(Report("validate", tuple(results), strict), outputs, 2 if is_unreadable else 1)
 
 
 def _with_folders_opened(names: tuple[str, ...]) -> list[str]:

@@ -1,7 +1,9 @@
 """Tells why a consumer never fetched an event, from the polls in the journal."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from itertools import takewhile
+from typing import NamedTuple
 
 from mockserver.core.durations import in_words
 from mockserver.core.errors import counted
@@ -13,6 +15,15 @@ from mockserver.sandbox.state import SandboxState
 _EVENTS_TOLD = 200
 # Requests this close together are taken for the pages of one poll.
 _ONE_POLL = 5 * SECOND
+# Of an event with a request. The sandbox waits meanwhile.
+_MOST_COMPARISONS = 300_000
+_AFTER_A_FAILURE = "A request failed, and no later one made up for it"
+
+
+class _Cause(NamedTuple):
+    # The same for all the events that were missed in this way.
+    summary: str
+    story: list[str]
 
 
 def unfetched(state: SandboxState, event_types: Collection[str] = ()) -> list[int]:
@@ -64,18 +75,36 @@ def time_of_delivery(state: SandboxState, event: Event) -> int | None:
 
 def explain(state: SandboxState, position: int) -> list[str]:
     event = state.log.event_at(position)
-    return [introduce(state, event), *_causes(state, event, position)]
+    return [introduce(state, event), *_cause(state, _polls(state), position).story]
 
 
-def _causes(state: SandboxState, event: Event, position: int) -> list[str]:
-    requests = [e.request for e in state.journal.entries() if e.request.api == "people_first"]
+def by_cause(state: SandboxState, positions: Sequence[int]) -> dict[str, list[int]]:
+    """The commonest cause comes first."""
+    requests = _polls(state)
+    most = max(_EVENTS_TOLD, _MOST_COMPARISONS // len(requests)) if requests else len(positions)
+    groups = defaultdict(list)
+    for position in positions[:most]:
+        groups[_cause(state, requests, position).summary].append(position)
+    ranked = dict(sorted(groups.items(), key=lambda group: -len(group[1])))
+    if rest := positions[most:]:
+        ranked["These were too many to examine"] = list(rest)
+    return ranked
+
+
+def _polls(state: SandboxState) -> list[Request]:
+    return [e.request for e in state.journal.entries() if e.request.api == "people_first"]
+
+
+def _cause(state: SandboxState, requests: Sequence[Request], position: int) -> _Cause:
+    if not requests:
+        return _Cause("The stream was never polled", ["The stream was never polled."])
+    event = state.log.event_at(position)
     later = [
         r for r in requests if (position < r.poll.visible if r.poll else r.at >= event.received)
     ]
     if not later:
-        if not requests:
-            return ["The stream was never polled."]
-        return [f"Your last poll, at {_short(state, requests[-1].at)}, came before that."]
+        story = [f"Your last poll, at {_short(state, requests[-1].at)}, came before that."]
+        return _Cause("They arrived after your last poll", story)
     lines = []
     # What failed after the event had been passed over is not why it was lost.
     until_passed_over = takewhile(
@@ -91,14 +120,16 @@ def _causes(state: SandboxState, event: Event, position: int) -> list[str]:
     answered = [(r, r.poll) for r in later if r.poll and _is_answered(r)]
     matching = [(r, poll) for r, poll in answered if not _exclusion(poll, event)]
     if matching and not failed:
-        return _paging_story(state, matching)
+        return _paging_cause(state, matching)
     for request, poll in answered:
         if asked := _exclusion(poll, event):
             when = _short(state, request.at)
             lines.append(f"Your poll at {when} asked for {asked}, which leaves it out.")
             lines += _ahead_of_its_time(request, poll)
-            return lines + _advice(asked, event, poll, after_failure=bool(failed))
-    return [*lines, "No later request fetched the page that holds it."]
+            lines += _advice(asked, event, poll, after_failure=bool(failed))
+            by_filter = f"Your {asked.partition('=')[0]} filter left them out"
+            return _Cause(_AFTER_A_FAILURE if failed else by_filter, lines)
+    return _Cause(_AFTER_A_FAILURE, [*lines, "No later request fetched the page that holds it."])
 
 
 def _is_answered(request: Request) -> bool:
@@ -117,17 +148,18 @@ def _exclusion(poll: Poll, event: Event) -> str | None:
     return poll.query.exclusion(event.type, event.created, event.received)
 
 
-def _paging_story(state: SandboxState, polls: list[tuple[Request, Poll]]) -> list[str]:
+def _paging_cause(state: SandboxState, polls: list[tuple[Request, Poll]]) -> _Cause:
     request, first = polls[0]
     when = _short(state, request.at)
     by_creation = state.settings.order == "creation" or "creation_order" in " ".join(request.faults)
     if by_creation and first.query.offset:
-        return [
+        story = [
             f"It arrived while you were paging: your request at {when} began after event "
             f"{first.query.offset:,}.",
             "In creation order, a late event lands behind pages that you have read.",
             "Fix the window with timeOfReceiptTo before paging through it.",
         ]
+        return _Cause("They arrived while you were paging", story)
     together = [poll for other, poll in polls if other.at - request.at < _ONE_POLL and poll.served]
     spans: list[list[int]] = []
     for poll in together:
@@ -135,11 +167,12 @@ def _paging_story(state: SandboxState, polls: list[tuple[Request, Poll]]) -> lis
             spans.append([poll.query.offset + 1, poll.query.offset])
         spans[-1][1] += poll.served
     pages = ", ".join(dict.fromkeys(f"{start:,} to {end:,}" for start, end in spans[:8]))
-    return [
+    story = [
         f"It was one of {first.total:,} that matched your poll at {when}, which fetched only "
         f"{pages or 'an empty page'}.",
         "Follow meta.links.next until there is none; page[Offset] counts events.",
     ]
+    return _Cause("They were on pages that you did not fetch", story)
 
 
 def _advice(cause: str, event: Event, poll: Poll, *, after_failure: bool) -> list[str]:

@@ -34,6 +34,8 @@ class Holding(NamedTuple):
     notes: list[str]
     # Whether a row is missing, extra or has an older event's value, and is not merely mangled.
     is_out_of_date: bool
+    # Of the differences that are told: the row, the column, what is held and what is right.
+    cells: list[tuple[str, str, str, str]]
 
 
 class _Told(NamedTuple):
@@ -58,6 +60,7 @@ def judge_holding(state: SandboxState, table: str, held: Held) -> Holding:
     if not truth and not held.rows:
         notes.append(f"{table}: nothing was observed, because both sides are empty.")
     story = []
+    cells = []
     is_out_of_date = False
     if differences:
         if waiting := state.log.in_flight():
@@ -71,13 +74,14 @@ def judge_holding(state: SandboxState, table: str, held: Held) -> Holding:
         )
         for difference in differences[:_DIFFERENCES_TOLD]:
             story.append(f"  {tracer.headline(difference)}")
+            cells += tracer.cells(difference)
             history = tracer.history(difference)
             story += [f"    {line}" for line in tracer.evidence(difference, history)]
             is_out_of_date |= tracer.is_out_of_date(difference, history)
         if len(differences) > _DIFFERENCES_TOLD:
             story.append(f"  ... and {len(differences) - _DIFFERENCES_TOLD:,} more.")
     lines = list(map(printable, story))
-    return Holding(table, len(truth), len(differences), lines, notes, is_out_of_date)
+    return Holding(table, len(truth), len(differences), lines, notes, is_out_of_date, cells)
 
 
 class _Tracer:
@@ -131,23 +135,38 @@ class _Tracer:
         return self._last_to_set(history, columns[0], held) is not None
 
     def headline(self, difference: Difference) -> str:
-        right, held, columns, days = difference
-        row = right or held or {}
-        person = self._person(row)
-        who = describe(person) if person else self._shown(row, self._spec.key) or "Somebody"
-        when = ""
-        if days:
-            when = f" from {days[0]}" + (f" to {days[1]}" if days[1] else " onwards")
+        right, held, columns, _ = difference
         if right and held:
             wrong = "; ".join(
                 f"{n} is {_show(held[n])}, not {_show(right.get(n))}" for n in columns
             )
-            which = self._shown(right, [n for n in self._spec.key if n not in columns], brief=True)
-            return f"{who}{f' ({which})' if which else ''}{when}: your {wrong}."
-        names = self._comparison.columns or list(row)
+            return f"{self._which_row(difference)}: your {wrong}."
+        who = self._who(difference)
+        when = _days_of(difference)
         if right:
-            return f"{who}: you have no row{when} for {self._shown(right, names)}."
-        return f"{who}: you have a row too many{when}: {self._shown(row, names)}."
+            return f"{who}: you have no row{when} for {self._whole_row(right)}."
+        return f"{who}: you have a row too many{when}: {self._whole_row(held or {})}."
+
+    def cells(self, difference: Difference) -> list[tuple[str, str, str, str]]:
+        right, held, columns, _ = difference
+        if right and held:
+            row = self._which_row(difference)
+            return [(row, name, _show(held[name]), _show(right.get(name))) for name in columns]
+        row = self._who(difference) + _days_of(difference)
+        return [(row, "", self._whole_row(held), self._whole_row(right))]
+
+    def _who(self, difference: Difference) -> str:
+        row = difference.right or difference.held or {}
+        person = self._person(row)
+        return describe(person) if person else self._shown(row, self._spec.key) or "Somebody"
+
+    def _which_row(self, difference: Difference) -> str:
+        key = [name for name in self._spec.key if name not in difference.columns]
+        which = self._shown(difference.right or {}, key, brief=True)
+        return f"{self._who(difference)}{f' ({which})' if which else ''}{_days_of(difference)}"
+
+    def _whole_row(self, row: TableRow | None) -> str:
+        return "no row" if row is None else self._shown(row, self._comparison.columns or list(row))
 
     def evidence(self, difference: Difference, history: list[_Told]) -> Iterator[str]:
         right, held, columns, _ = difference
@@ -256,6 +275,13 @@ class _Tracer:
     def _shown(self, row: TableRow, names: Any, *, brief: bool = False) -> str:
         hidden = ("personId", *_REFERENCES, *_IDS, "cardId") if brief else ()
         return ", ".join(f"{n} {_show(row[n])}" for n in names if n in row and n not in hidden)
+
+
+def _days_of(difference: Difference) -> str:
+    if not difference.days:
+        return ""
+    first, last = difference.days
+    return f" from {first} to {last}" if last else f" from {first} onwards"
 
 
 def _why_older_won(yours: Event, right: Event) -> Iterator[str]:

@@ -29,6 +29,7 @@ class Poll(Struct, frozen=True, gc=False):
     visible: int
     total: int
     served: int
+    links_kept_filters: bool = True
 
 
 class Request(Struct, frozen=True, gc=False):
@@ -75,6 +76,22 @@ class Request(Struct, frozen=True, gc=False):
         return printable(line + (f" ({self.hint})" if self.hint else ""))
 
 
+class SentResponse(Struct, gc=False):
+    """It is filled in as it leaves."""
+
+    request_number: int
+    status: int
+    headers: list[tuple[bytes, bytes]]
+    # Its beginning. None for a plain page of the stream, which the log can give again.
+    body: bytes | None
+    size: int = 0
+
+    def add(self, part: bytes) -> None:
+        self.size += len(part)
+        if self.body is not None:
+            self.body += part[: limits.JOURNAL_BODY_BYTES - len(self.body)]
+
+
 class Outline(NamedTuple):
     """What is still known of a request once the journal has let it go."""
 
@@ -114,6 +131,7 @@ class Journal:
         self.posted: dict[str, int] = {}
         self._lock = threading.Lock()
         self._entries: deque[JournalEntry] = deque()
+        self._responses: deque[SentResponse] = deque(maxlen=limits.JOURNAL_RESPONSES)
         self._forgotten: Counter[Outline | None] = Counter()
         # Each once, and outliving the requests that earned them.
         self._warnings: dict[str, None] = {}
@@ -132,6 +150,14 @@ class Journal:
             for warning in entry.request.warnings:
                 if len(self._warnings) < _WARNINGS_KEPT:
                     self._warnings[warning] = None
+
+    def record_response(self, response: SentResponse) -> None:
+        with self._lock:
+            self._responses.append(response)
+
+    def response_to(self, request_number: int) -> SentResponse | None:
+        with self._lock:
+            return next((r for r in self._responses if r.request_number == request_number), None)
 
     def entries(self) -> list[JournalEntry]:
         with self._lock:
@@ -155,5 +181,5 @@ class Journal:
     def clear(self) -> None:
         with self._lock:
             self.count = 0
-            for collection in (self._entries, self._forgotten, self._warnings):
+            for collection in (self._entries, self._responses, self._forgotten, self._warnings):
                 collection.clear()

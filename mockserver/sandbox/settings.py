@@ -28,21 +28,35 @@ class SigningScheme(TypedDict):
 
 
 class Settings(Struct, frozen=True, forbid_unknown_fields=True):
-    strict: Annotated[bool, _about("Answer 400 in place of a warning.")] = False
+    strict: Annotated[bool, _about("Refuse, with 400, any request that would get a warning.")] = (
+        False
+    )
     auth: Annotated[bool, _about("Require a token and a tenant.")] = True
     timezone: Annotated[
         str, Meta(pattern=r"^[A-Za-z0-9_+/-]{1,64}\Z"), _about("The company's IANA time zone.")
     ] = "Europe/London"
 
     max_lag: Annotated[str, _about("The longest wait between creation and receipt.")] = "0s"
-    order: Annotated[Literal["receipt", "creation"], _about("How the stream sorts.")] = "receipt"
-    default_page_size: Annotated[int, _PAGE_SIZE, _about("Without page[Limit].")] = 100
-    max_page_size: Annotated[int, _PAGE_SIZE, _about("A larger page[Limit] is cut.")] = 1000
+    order: Annotated[
+        Literal["receipt", "creation"], _about("The time by which the stream sorts its events.")
+    ] = "receipt"
+    default_page_size: Annotated[
+        int, _PAGE_SIZE, _about("The events on a page when a poll gives no page[Limit].")
+    ] = 100
+    max_page_size: Annotated[
+        int, _PAGE_SIZE, _about("A larger page[Limit] is cut down to this.")
+    ] = 1000
     links_keep_filters: Annotated[bool, _about("Page links repeat the filters.")] = True
     match_case: Annotated[bool, _about("Parameter and type names need their exact case.")] = False
-    refuse_unknown_event_types: Annotated[bool, _about("400, not an empty result.")] = False
-    refuse_unknown_parameters: Annotated[bool, _about("400, not ignored.")] = False
-    refuse_loose_times: Annotated[bool, _about("400 unless a time is UTC with seconds.")] = False
+    refuse_unknown_event_types: Annotated[
+        bool, _about("Answer 400 to an unknown type, and not an empty page.")
+    ] = False
+    refuse_unknown_parameters: Annotated[
+        bool, _about("Answer 400 to an unknown parameter of a poll.")
+    ] = False
+    refuse_loose_times: Annotated[
+        bool, _about("Answer 400 unless a time is in UTC and has seconds.")
+    ] = False
     accept_basic_auth: Annotated[bool, _about("The stream takes Basic anything:TOKEN.")] = True
     auto_approve: Annotated[bool, _about("Closed standard time pairs approve themselves.")] = False
     later_job_events: Annotated[
@@ -61,14 +75,18 @@ class Settings(Struct, frozen=True, forbid_unknown_fields=True):
     ] = SIGNATURE_HEADER
     signature_hash: Annotated[Hash, _about("The HMAC's hash.")] = "sha256"
     signature_key_encoding: Annotated[KeyEncoding, _about("How a secret holds its key.")] = "base64"
-    signature_digest_encoding: Annotated[DigestEncoding, _about("How it is written.")] = "base64"
+    signature_digest_encoding: Annotated[
+        DigestEncoding, _about("How the signature is written.")
+    ] = "base64"
     signature_prefix: Annotated[
         str, Meta(pattern=r"^[ -~]{0,32}\Z"), _about("Text before the digest, such as sha256=.")
     ] = ""
     webhook_send_at: Annotated[
-        Literal["receipt", "creation"], _about("When a delivery is first due.")
+        Literal["receipt", "creation"], _about("Send an event's webhook at this time of the event.")
     ] = "receipt"
-    webhook_timeout: Annotated[str, _about("Real time allowed for an answer.")] = "10s"
+    webhook_timeout: Annotated[str, _about("How long, in real time, a receiver has to answer.")] = (
+        "10s"
+    )
     webhook_success: Annotated[
         tuple[Annotated[str, Meta(pattern=r"^[2-5]([0-9][0-9]|xx)\Z")], ...],
         _about("Statuses that count as delivered, such as 2xx or 200."),
@@ -83,7 +101,9 @@ class Settings(Struct, frozen=True, forbid_unknown_fields=True):
 
     rate_limit: Annotated[bool, _about("Count and enforce the time entries rate limit.")] = False
     hide_deleted: Annotated[bool, _about("Leave deleted time entries out of lists.")] = False
-    unique_source_ids: Annotated[bool, _about("422 for a repeated source and sourceID.")] = False
+    unique_source_ids: Annotated[
+        bool, _about("Answer 422 to an entry whose source and sourceID are taken.")
+    ] = False
     timesheet_as_list: Annotated[
         bool, _about("One person's timesheet comes in an array, and not by itself.")
     ] = False

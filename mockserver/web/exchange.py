@@ -68,7 +68,7 @@ class Exchange:
     has_next_page: bool = False
     # A request that is made to wait is in the journal meanwhile, with no status.
     waiting_entry: JournalEntry | None = None
-    is_recorded: bool = False
+    entry: JournalEntry | None = None
 
     @property
     def path_spellings(self) -> tuple[str, ...]:

@@ -6,16 +6,18 @@ from hashlib import blake2b
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
+from mockserver.checks.evidence import note, shortened
 from mockserver.checks.exploring.episode import Episode, as_yaml
 from mockserver.checks.exploring.shrinking import shrink
 from mockserver.checks.judging.judgement import Judgement
-from mockserver.checks.report import Finding
+from mockserver.checks.result import Finding
 from mockserver.core.errors import counted
 from mockserver.sandbox.real_time import monotonic
 
 _MOST_SHRINKS = 120
 _SHRINKING_SECONDS = 40
 _TRIES_TO_REPEAT = 2
+_LINES_TOLD = 24
 _IF_FLAKY = (
     "The same steps do not always fail, so any cause given below may be chance. Look for a race, "
     "randomness, or state that outlives an episode."
@@ -69,7 +71,7 @@ class Exploration:
         which = f"episode {self._number} of {self._budget}, {self._remark}"
         judgement = self.failure.judgement
         if self._is_flaky:
-            judgement = judgement._replace(timeline=[_IF_FLAKY, *judgement.timeline])
+            judgement = judgement._replace(timeline=[note(_IF_FLAKY), *judgement.timeline])
         return as_story(judgement, f" ({which})")
 
     def save(self, folder: Path) -> Path:
@@ -137,7 +139,9 @@ def as_story(judgement: Judgement, aside: str = "") -> Judgement:
         return judgement
     summary = "; ".join(finding.summary for finding in judgement.findings)
     details = [line for finding in judgement.findings for line in finding.details]
-    return Judgement([Finding(summary + aside, [*judgement.timeline, *details])])
+    wrong = [value for finding in judgement.findings for value in finding.wrong_values]
+    told = shortened(judgement.timeline, _LINES_TOLD)
+    return Judgement([Finding(summary + aside, [*map(str, told), *details], wrong)], timeline=told)
 
 
 def as_replayed(judgement: Judgement, left_out: Sequence[str], *, has_events: bool) -> Judgement:

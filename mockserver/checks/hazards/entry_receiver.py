@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 from mockserver.checks.hazards.script import Level
 from mockserver.checks.running.entry_sender import FORGERIES, EntrySender, Notice
-from mockserver.core.instants import SECOND
+from mockserver.core.instants import MINUTE, SECOND
 from mockserver.time_entries import entry_actions
 from mockserver.time_entries.webhooks import subscribing
 
@@ -38,6 +38,8 @@ class EntryHazard(NamedTuple):
     needs_tokens: bool = False
     # Only a store can show what it does, since the right answer to every message is 2xx.
     needs_store: bool = False
+    # Where the clock starts, if not near the present.
+    now: str | None = None
 
 
 def book(setting: EntrySetting, minutes: int, **details: Any) -> Notice:
@@ -46,9 +48,11 @@ def book(setting: EntrySetting, minutes: int, **details: Any) -> Notice:
     return setting.sender.raised(partial(add, **{"by": zoe, **details}))[0]
 
 
-def _change(setting: EntrySetting, of: Notice, minutes: int, after: int = 2 * SECOND) -> Notice:
+def _change(
+    setting: EntrySetting, of: Notice, minutes: int, after: int = 2 * SECOND, **details: Any
+) -> Notice:
     change = partial(entry_actions.change_time_entry, entry=of.body["object_id"])
-    change = partial(change, time_spent=minutes, by=setting.people[1])
+    change = partial(change, time_spent=minutes, by=setting.people[1], **details)
     return setting.sender.raised(change, after)[0]
 
 
@@ -68,9 +72,20 @@ def _every_event(setting: EntrySetting) -> None:
     send([entry])
     for minutes in (90, 60, 90):
         send([_change(setting, entry, minutes)])
-    send([book(setting, 30, by=None)], "A change by the system, whose person_id is null")
+    moved = book(setting, 40, description="Stock count", effort_class=1, started_at="-1h")
+    send([moved])
+    moved = _change(
+        setting, moved, 40, description="Handover", person=setting.people[1], date="-2d"
+    )
     send(
-        [book(setting, 45, request=1, effort_class=2)], "An entry on a request, with no allocation"
+        [moved], "An entry that moved to another person and day", "An update can change any field."
+    )
+    cleared = _change(setting, moved, 40, description="", effort_class="", started_at="")
+    send([cleared], "An update that cleared values", "A null in a payload clears the value.")
+    send([book(setting, 30, by=None)], "A change by the system (its person_id is null)")
+    send(
+        [book(setting, 45, request=1, effort_class=2)],
+        "An entry on a request (it has no allocation)",
     )
     send([book(setting, -15, correction=True, date="-1d")], "A correction of -15 minutes")
     for comes_back in (False, True):
@@ -112,6 +127,10 @@ def _forged(setting: EntrySetting) -> None:
 
     for label in FORGERIES:
         _forge(setting, label, partial(forged_body, label), advice)
+    if sender.signing.has_discovery:
+        label = "A token from another issuer that publishes its own key"
+        caution = "Look a key up only if the token's iss begins with your own account's URL."
+        _forge(setting, label, lambda notice: {"jwt": sender.foreign_token(notice)}, caution)
     genuine = book(setting, 120)
     copy = sender.forgery_of(genuine, time_spent=999)
     copy.delivery_id = genuine.delivery_id
@@ -119,6 +138,23 @@ def _forged(setting: EntrySetting) -> None:
     sender.sender.send([sender.shot(copy, label, advice, forged_body(label, copy))])
     advice = "Verify a request before you record its delivery as seen."
     sender.send([genuine], "A genuine message that followed a forged copy", advice)
+
+
+def _forged_handshake(setting: EntrySetting) -> None:
+    sender = setting.sender
+    handshake = sender.forged_handshake()
+    label, forge = next(iter(FORGERIES.items()))
+    advice = "Verify a handshake like any other message, before you call its callback."
+    sender.sender.send([sender.shot(handshake, label, advice, forge(sender.token(handshake)))])
+
+
+def _clock_change(setting: EntrySetting) -> None:
+    send = setting.sender.send
+    first, second = (book(setting, minutes) for minutes in (60, 30))
+    send([first, second])
+    overtaken = _change(setting, second, 35)
+    send([_change(setting, first, 90, after=20 * MINUTE), _change(setting, second, 45)])
+    send([overtaken], "A message that a later one had overtaken")
 
 
 def _expired(setting: EntrySetting) -> None:
@@ -141,8 +177,8 @@ def _expired(setting: EntrySetting) -> None:
 def _retry(setting: EntrySetting) -> None:
     sender = setting.sender
     advice = (
-        "A retry has a new token and a new X-Xurrent-Delivery. Know it by "
-        "X-Xurrent-Delivery-Origin, or by its payload's updated_at, and answer 2xx."
+        "A retry has a new token and a new X-Xurrent-Delivery. Know it by its "
+        "X-Xurrent-Delivery-Origin, which is the first attempt's id, and answer 2xx."
     )
     sender.send([entry := book(setting, 60)])
     sender.send([entry], "A retry of a message that had arrived", advice)
@@ -223,7 +259,7 @@ def _sink_failure(setting: EntrySetting) -> None:
 
 HANDSHAKE = "handshake"
 ENTRY_HAZARDS = {
-    # Every trial begins with the handshakes. This one alone waits for the callbacks.
+    # Every trial begins with the handshakes. This one alone judges them.
     HANDSHAKE: EntryHazard("contract", "webhook.verify for three new webhooks", lambda _: None),
     "every-event": EntryHazard(
         "contract", "entries of each kind are created, changed, deleted and undeleted", _every_event
@@ -235,6 +271,9 @@ ENTRY_HAZARDS = {
     "expired": EntryHazard(
         "contract", "tokens that have expired, or are for someone else", _expired, needs_tokens=True
     ),
+    "forged-handshake": EntryHazard(
+        "speculative", "a handshake that is wrongly signed", _forged_handshake, needs_tokens=True
+    ),
     "retry": EntryHazard(
         "robustness", "a message again: in turn, at once and late", _retry, _NEWEST_WINS
     ),
@@ -245,7 +284,7 @@ ENTRY_HAZARDS = {
         "contract",
         "three messages about one entry, in order, within a second",
         _same_second,
-        "updated_at has whole seconds, so a message with the time that you hold may be news.",
+        "updated_at has whole seconds, so two different changes can have the same one.",
     ),
     "same-second-reordered": EntryHazard(
         "speculative",
@@ -253,6 +292,13 @@ ENTRY_HAZARDS = {
         _same_second_reordered,
         "Nothing in the messages tells which is later. Read the entry from the API.",
         needs_store=True,
+    ),
+    "clock-change": EntryHazard(
+        "contract",
+        "changes on both sides of the end of summer time",
+        _clock_change,
+        "updated_at has the account's offset, which changes. Compare it as a time, not as text.",
+        now="2025-10-26T00:50:00Z",
     ),
     "restart": EntryHazard("operational", "it is killed just after it answers", _restart),
     "sink-failure": EntryHazard("operational", "its store fails for a while", _sink_failure),

@@ -6,7 +6,7 @@ from mockserver.checks.hazards.other_hands import BY_HAND
 from mockserver.checks.hazards.script import Hazard
 from mockserver.checks.judging.judgement import Judgement
 from mockserver.checks.judging.runs import befell, judge_runs
-from mockserver.checks.report import Finding
+from mockserver.checks.result import Finding
 from mockserver.checks.running.trial import Trial
 from mockserver.core.errors import counted, quote
 from mockserver.time_entries.records import RECORD_KINDS

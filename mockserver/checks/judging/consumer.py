@@ -12,7 +12,7 @@ from mockserver.checks.judging.judgement import Judgement
 from mockserver.checks.judging.printed import how_to_show_ids, ids_in, lines_printed
 from mockserver.checks.judging.runs import befell, judge_runs, last_request_lines
 from mockserver.checks.judging.state import judge_state
-from mockserver.checks.report import Finding
+from mockserver.checks.result import Finding
 from mockserver.checks.running.trial import Trial
 from mockserver.checks.running.turns import Turn
 from mockserver.core.errors import counted

@@ -1,18 +1,19 @@
 """Whether a receiver of Xurrent's webhooks answered rightly, called back, and stored the truth."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from typing import Any
 
+from mockserver.checks.evidence import TimelineItem
 from mockserver.checks.judging import held_entries
 from mockserver.checks.judging.bodies import differences, records_in
 from mockserver.checks.judging.judgement import Judgement
-from mockserver.checks.judging.receiver import judge_statuses
-from mockserver.checks.report import Finding
+from mockserver.checks.judging.receiver import as_item, judge_statuses
+from mockserver.checks.result import Finding
 from mockserver.checks.running.entry_sender import EntrySender, Notice
 from mockserver.checks.running.harness import HelperError, unusable_rows
-from mockserver.checks.running.sender import Answer
+from mockserver.checks.running.sender import Answer, Shot
 from mockserver.core.errors import InputError, counted
 from mockserver.people_first.conformance import field
 from mockserver.sandbox.transaction import transaction
@@ -27,7 +28,10 @@ _CALL_BACK = (
 class EntryJudge:
     """Made before anything is sent, so that what the receiver held already is left out."""
 
-    def __init__(self, sender: EntrySender, *, at_least_once: bool) -> None:
+    def __init__(
+        self, sender: EntrySender, wanted_events: Collection[str], *, at_least_once: bool
+    ) -> None:
+        self._wanted_events = wanted_events
         self._sender = sender
         self._trial = sender.trial
         self._harness = sender.trial.harness
@@ -49,10 +53,11 @@ class EntryJudge:
         answers = self._sender.sender.answers
         parts = []
         if all(answer.result.status or answer.is_excused for answer in answers):
-            parts += [self._judge_handshake()] if judges_handshake else []
-            parts += [self._judge_effects(answers)] if self._harness.processed else []
+            parts += [self.judge_handshake()] if judges_handshake else []
+            parts += [self._judge_effects(answers, advice)] if self._harness.processed else []
             parts += [self._judge_store(answers, advice)] if self._harness.holds else []
         seen = [finding for part in parts for finding in part.findings]
+        seen += self._forged_callbacks()
         statuses = judge_statuses(
             answers,
             self._why_refused,
@@ -83,7 +88,7 @@ class EntryJudge:
             f"{signing.audience or 'was absent'}. See --jwt-alg, --jwt-audience and --port.",
         ]
 
-    def _judge_handshake(self) -> Judgement:
+    def judge_handshake(self) -> Judgement:
         with transaction(self._trial.live) as state:
             waiting = [hook for hook in state.account.webhooks if not hook.is_verified]
             total = len(state.account.webhooks)
@@ -101,10 +106,17 @@ class EntryJudge:
         finding = Finding(f"{len(waiting)} of {total} webhooks were never verified", story)
         return Judgement([finding], is_behind=True, progress=(-len(waiting),))
 
+    def _forged_callbacks(self) -> list[Finding]:
+        forged = [n for n in self._sender.notices if not n.is_genuine and not n.is_about_an_entry]
+        with transaction(self._trial.live) as state:
+            called = [n for n in forged if state.account.webhooks[n.webhook.id].is_verified]
+        summary = "it called the callback of a forged handshake"
+        return [Finding(summary, [notice.shots[-1].advice]) for notice in called]
+
     def _records(self) -> list[tuple[str, Any]]:
         return list(records_in("\n".join(self._trial.call("--processed").lines), "object_id"))
 
-    def _judge_effects(self, answers: Sequence[Answer]) -> Judgement:
+    def _judge_effects(self, answers: Sequence[Answer], advice: str) -> Judgement:
         notices = [notice for notice in self._sender.notices if notice.is_about_an_entry]
         old = Counter(text for text, _ in self._old_records)
         for notice in notices:
@@ -117,15 +129,17 @@ class EntryJudge:
         lost = 0
         for notice in notices:
             right = int(notice.is_genuine)
-            is_lost = not notice.effects and _is_owed(notice, notices, answers)
+            is_wanted = notice.body["event"] in self._wanted_events
+            is_lost = is_wanted and not notice.effects and _is_owed(notice, notices, answers)
             is_excess = notice.effects > right and not (right and self._at_least_once)
             if is_lost or is_excess:
                 shot = notice.shots[-1]
                 times = counted(notice.effects, "time")
-                story.append((f"{shot.label} was acted on {times}, not {right}.", shot.advice))
+                line = f"{notice} was acted on {times}, not {right}.{_aside(notice, shot)}"
+                story.append((line, shot.advice or advice))
             lost += is_lost
         lines = list(dict.fromkeys(line for line, _ in story))[:_LINES_SHOWN]
-        lines += [advice for _, advice in story if advice][:1]
+        lines += [remedy for _, remedy in story if remedy][:1]
         if lost and not any(notice.effects for notice in notices):
             lines.append("--processed must print each message, or its token's data, as JSON.")
         summary = f"{len(story)} of {len(notices)} effects were wrong"
@@ -151,24 +165,33 @@ class EntryJudge:
             return Judgement(
                 success=f"{counted(len(held.keys() - self._old_ids), 'row')} held rightly"
             )
-        story = [line for _, line in wrong[:_LINES_SHOWN]]
-        about_first = [n for n in notices if n.body["object_id"] == wrong[0][0]]
+        story = [each.sentence for each in wrong[:_LINES_SHOWN]]
+        about_first = [n for n in notices if n.body["object_id"] == wrong[0].id]
         posts = [(a, n) for a in answers for n in about_first if a.shot in n.shots]
-        story.append(f"What was posted about entry {wrong[0][0]}, in order:")
+        story.append(f"What was posted about entry {wrong[0].id}, in order:")
         story += [f"  {_told(notice, answer)}" for answer, notice in posts]
         story += [text for text in (*(a.shot.advice for a, _ in posts[::-1]), advice) if text][:1]
-        finding = Finding(f"{held_entries.TABLE} has {counted(len(wrong), 'difference')}", story)
+        summary = f"{held_entries.TABLE} has {counted(len(wrong), 'difference')}"
+        finding = Finding(summary, story, [each.as_value() for each in wrong])
         return Judgement([finding], is_behind=True, progress=(len(held), -len(wrong)))
 
 
-def timeline_of(notices: Sequence[Notice], answers: Sequence[Answer]) -> list[str]:
-    return [_told(n, answer) for answer in answers for n in notices if answer.shot in n.shots]
+def timeline_of(notices: Sequence[Notice], answers: Sequence[Answer]) -> list[TimelineItem]:
+    return [
+        as_item(answer, _told(n, answer))
+        for answer in answers
+        for n in notices
+        if answer.shot in n.shots
+    ]
 
 
 def _told(notice: Notice, answer: Answer) -> str:
-    label = answer.shot.label
-    aside = "" if label == str(notice) else f" {label}."
-    return f"{notice} got {answer.result.status or answer.result.error}.{aside}"
+    outcome = answer.result.status or answer.result.error
+    return f"{notice} got {outcome}.{_aside(notice, answer.shot)}"
+
+
+def _aside(notice: Notice, shot: Shot) -> str:
+    return "" if shot.label == str(notice) else f" {shot.label}."
 
 
 def _is_of(record: Any, notice: Notice) -> bool:

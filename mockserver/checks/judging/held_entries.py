@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
+from mockserver.checks.evidence import WrongValue
 from mockserver.checks.running.entry_sender import Notice
 from mockserver.core import schemas
 from mockserver.core.errors import InputError, quote, unknown
@@ -13,8 +14,21 @@ from mockserver.time_entries.account import Account
 from mockserver.time_entries.views import Views
 
 TABLE = "time_entries"
+# No message has these, so a store that is kept from messages cannot be right about them.
+_NOT_JUDGED = ("cost", "archived", "trashed")
 
 Row = dict[str, Any]
+
+
+class WrongEntry(NamedTuple):
+    id: int
+    sentence: str
+    held: str
+    right: str
+    column: str = ""
+
+    def as_value(self) -> WrongValue:
+        return WrongValue(TABLE, f"entry {self.id}", self.column, self.held, self.right)
 
 
 def require_table(name: str) -> str:
@@ -25,14 +39,13 @@ def require_table(name: str) -> str:
 
 def rows_by_id(held: Held) -> dict[int, list[Row]]:
     """With each column under the vendor's name for it."""
-    known = {plain_name(name): name for name in _meanings()}
+    known = {plain_name(name): name for name in (*_meanings(), *_references(), *_NOT_JUDGED)}
     for column in held.columns:
         if plain_name(column) not in known:
             raise InputError(unknown("column", column, known.values()))
     rows: dict[int, list[Row]] = {}
     for given in held.rows:
-        row = dict.fromkeys((known[plain_name(name)] for name in held.columns), None)
-        row |= {known[plain_name(name)]: value for name, value in given.items()}
+        row = _flat({known[plain_name(name)]: given.get(name) for name in held.columns})
         try:
             number = int(str(row.get("id")).removesuffix(".0"))
         except ValueError:
@@ -46,8 +59,8 @@ def differences(
     held: dict[int, list[Row]],
     old_ids: set[int],
     sent: Sequence[Notice],
-) -> Iterator[tuple[int, str]]:
-    """Each wrong entry's id, with what is wrong. A deleted one may be absent, or marked as such."""
+) -> Iterator[WrongEntry]:
+    """A deleted entry may be absent, or marked as such."""
     meanings = _meanings()
     told_of = {notice.body["object_id"] for notice in sent if notice.is_about_an_entry}
     for number in sorted((held.keys() | told_of) - old_ids):
@@ -56,25 +69,39 @@ def differences(
         if entry is None or entry.deleted:
             if rows:
                 fate = "has been deleted" if entry else "does not exist"
-                yield number, f"Extra: entry {number} is held, and {fate}."
+                sentence = f"Extra: entry {number} is held, and {fate}."
+                yield WrongEntry(number, sentence, "a row", "no row")
         elif not rows:
-            yield number, f"Missing: entry {number} is not held, or is held as deleted."
+            sentence = f"Missing: entry {number} is not held, or is held as deleted."
+            yield WrongEntry(number, sentence, "no row", "a row")
         elif len(rows) > 1:
-            yield number, f"Extra: entry {number} is held {len(rows)} times."
+            sentence = f"Extra: entry {number} is held {len(rows)} times."
+            yield WrongEntry(number, sentence, f"{len(rows)} rows", "one row")
         else:
-            right = _flat(Views(account).entry(entry)) | {"deleted": rows[0].get("deleted")}
-            for name, value in rows[0].items():
-                if meanings[name](value) != meanings[name](right[name]):
-                    wrong = f"Entry {number} has {name} {quote(value)}"
-                    yield number, f"{wrong}, and should have {quote(right[name])}."
+            yield from _wrong_columns(number, rows[0], _flat(Views(account).entry(entry)))
+
+
+def _wrong_columns(number: int, row: Row, right: Row) -> Iterator[WrongEntry]:
+    meanings = _meanings()
+    for name, value in row.items():
+        if name != "deleted" and meanings[name](value) != meanings[name](right.get(name)):
+            held = quote(value)
+            truth = quote(right.get(name))
+            sentence = f"Entry {number} has {name} {held}, and should have {truth}."
+            yield WrongEntry(number, sentence, held, truth, name)
 
 
 def _flat(shown: Row) -> Row:
-    flat = dict(shown)
-    for name in _references():
-        reference = shown[name] or {}
+    """A reference is an object, as the API has it, or just its id."""
+    flat = {name: value for name, value in shown.items() if name in _meanings()}
+    for name in shown.keys() & _references():
+        reference = shown[name]
+        if not isinstance(reference, dict):
+            flat[f"{name}_id"] = reference
+            continue
         flat[f"{name}_id"] = reference.get("id")
-        flat[f"{name}_name"] = reference.get("name", reference.get("subject"))
+        if label := reference.get("name", reference.get("subject")):
+            flat[f"{name}_name"] = label
     return flat
 
 
@@ -89,11 +116,11 @@ def _references() -> list[str]:
 
 @cache
 def _meanings() -> dict[str, Meaning]:
-    """A reference is two columns, such as person_id and person_name. No message has the cost."""
+    """A reference is two columns, such as person_id and person_name."""
     columns = {
         name: {"type": "number"} if name in ("charge", "charge_rate") else field
         for name, field in _fields().items()
-        if name not in (*_references(), "cost", "archived", "trashed")
+        if name not in (*_references(), *_NOT_JUDGED)
     }
     for name in _references():
         columns |= {f"{name}_id": {"type": "integer"}, f"{name}_name": {"type": "string"}}

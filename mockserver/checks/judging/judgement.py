@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
+from mockserver.checks.evidence import TimelineItem
 from mockserver.checks.hazards.script import Stage
-from mockserver.checks.report import Finding
+from mockserver.checks.result import Finding
 from mockserver.checks.running.trial import LONGER_WAITS, Trial
 
 _MOST_CLOSING_RUNS = 5000
@@ -21,8 +22,8 @@ class Judgement(NamedTuple):
     progress: tuple[int, ...] = ()
     # Why nothing was judged, if nothing was.
     skipped: str = ""
-    # What happened, in order, for the story of an episode.
-    timeline: Sequence[str] = ()
+    # What happened, in order.
+    timeline: Sequence[TimelineItem] = ()
     # The rows of its store that were judged.
     held: object = None
     has_wrong_rows: bool = False

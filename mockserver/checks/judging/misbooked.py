@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from mockserver.checks.evidence import WrongValue
 from mockserver.checks.hazards.other_hands import BY_HAND
 from mockserver.checks.hazards.script import Hazard
 from mockserver.checks.judging.misread import other_rule
@@ -26,14 +27,25 @@ _FIND_THE_PAIR = (
 
 
 def headline(mistake: Mistake) -> str:
-    days, booked, (low, high) = mistake.wrong
-    when = f"on {days[0]}" if len(days) == 1 else f"from {days[0]} to {days[-1]}"
-    right = f"{low:,}" if low == high else f"from {low:,} to {high:,}"
     word = "Extra" if mistake.wrong.surplus > 0 else "Missing"
-    return (
-        f"{word}: {mistake.sheet.name} has {counted(booked, 'minute')} {when}, and should "
-        f"have {right}."
-    )
+    booked = counted(mistake.wrong.booked, "minute")
+    has = f"{mistake.sheet.name} has {booked} {_when(mistake)}"
+    return f"{word}: {has}, and should have {_right(mistake)}."
+
+
+def wrong_value(mistake: Mistake) -> WrongValue:
+    row = f"{mistake.sheet.name} {_when(mistake)}"
+    return WrongValue("time_entries", row, "minutes", f"{mistake.wrong.booked:,}", _right(mistake))
+
+
+def _when(mistake: Mistake) -> str:
+    days = mistake.wrong.days
+    return f"on {days[0]}" if len(days) == 1 else f"from {days[0]} to {days[-1]}"
+
+
+def _right(mistake: Mistake) -> str:
+    _, _, (low, high) = mistake.wrong
+    return f"{low:,}" if low == high else f"from {low:,} to {high:,}"
 
 
 class Inquiry:

@@ -5,12 +5,12 @@ from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from typing import Any
 
+from mockserver.checks.evidence import TimelineItem, dated
 from mockserver.checks.judging.bodies import Body, bodies_sent, count_effects, records_in
 from mockserver.checks.judging.judgement import Judgement
 from mockserver.checks.judging.state import judge_state
-from mockserver.checks.judging.timeline import dated, shortened
 from mockserver.checks.judging.unheeded import why_refused, why_unheeded
-from mockserver.checks.report import Finding
+from mockserver.checks.result import Finding
 from mockserver.checks.running.harness import HelperError
 from mockserver.checks.running.sender import Answer, Sender
 from mockserver.checks.running.trial import Trial
@@ -184,7 +184,7 @@ def judge_statuses(
     return [Finding(f"{len(wrong):,} of {len(answers):,} answers were wrong", story)]
 
 
-def timeline_of_deliveries(answers: Sequence[Answer]) -> list[str]:
+def timeline_of_deliveries(answers: Sequence[Answer]) -> list[TimelineItem]:
     lines = []
     sent_before = set()
     posts = [(body, answer) for body in bodies_sent(answers) for answer in body.answers]
@@ -194,5 +194,10 @@ def timeline_of_deliveries(answers: Sequence[Answer]) -> list[str]:
         how += "" if answer.shot.is_genuine else f"with a forgery ({answer.shot.label.lower()}) "
         created = format_instant(body.created)
         result = answer.result.status or answer.result.error
-        lines.append(dated(answer.at, f"{body.type} of {created} is posted {how}and gets {result}"))
-    return shortened(lines)
+        lines.append(as_item(answer, f"{body.type} of {created} is posted {how}and gets {result}"))
+    return lines
+
+
+def as_item(answer: Answer, text: str) -> TimelineItem:
+    is_usual = answer.shot.is_genuine and answer.is_accepted
+    return dated(answer.at, "delivery" if is_usual else "trouble", text)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from mockserver.checks.hazards.script import TURN, Hazard
 from mockserver.checks.judging.judgement import Judgement
-from mockserver.checks.report import Finding
+from mockserver.checks.result import Finding
 from mockserver.checks.running.harness import HelperError
 from mockserver.checks.running.trial import Trial
 from mockserver.checks.running.turns import Turn

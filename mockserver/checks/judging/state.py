@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Mapping
 
+from mockserver.checks.evidence import WrongValue
 from mockserver.checks.judging.judgement import Judgement
-from mockserver.checks.report import Finding
+from mockserver.checks.result import Finding
 from mockserver.checks.running.harness import unusable_rows
 from mockserver.checks.running.trial import Trial
 from mockserver.core.errors import InputError, counted
@@ -36,7 +37,8 @@ def judge_state(trial: Trial, advice: str, left_over: Mapping[str, Held] = {}) -
             # A value that no event ever gave was mangled, which is not what the hazard is about.
             is_apt = bool(advice and holding.is_out_of_date)
             summary = f"{table} has {counted(holding.differences, 'difference')}"
-            findings.append(Finding(summary, holding.story + [advice] * is_apt))
+            wrong = [WrongValue(table, *cell) for cell in holding.cells]
+            findings.append(Finding(summary, holding.story + [advice] * is_apt, wrong))
     success = f"{counted(compared, 'row')} held rightly" if compared else ""
     return Judgement(findings, success, bool(findings), tuple(progress), held=store)
 

@@ -1,40 +1,32 @@
 """Tells what happened in a trial, a line at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from itertools import groupby
 from urllib.parse import unquote
 from zoneinfo import ZoneInfo
 
+from mockserver.checks.evidence import TimelineItem, dated
 from mockserver.checks.running.traffic import Heard
 from mockserver.checks.running.trial import Trial
 from mockserver.core.durations import format_duration
 from mockserver.core.errors import counted
-from mockserver.core.instants import format_instant, parse_instant, to_datetime
+from mockserver.core.instants import parse_instant, to_datetime
 from mockserver.people_first.events import Event
 from mockserver.people_first.log import EventLog
 
-_MOST_LINES = 24
 _EVENTS_NAMED = 2
 
 
-def dated(instant: int, text: str) -> str:
-    time = to_datetime(instant)
-    return f"{time.day} {time:%b %Y} {format_instant(instant)[11:]}  {text}"
-
-
-def shortened(lines: Sequence[str]) -> list[str]:
-    if len(lines) <= _MOST_LINES:
-        return list(lines)
-    half = _MOST_LINES // 2
-    return [*lines[:half], f"... {len(lines) - 2 * half:,} more lines ...", *lines[-half:]]
-
-
-def timeline_of(trial: Trial, *, is_about_pairs: bool) -> list[str]:
+def timeline_of(
+    trial: Trial, wanted_types: Collection[str], *, is_about_pairs: bool
+) -> list[TimelineItem]:
     """The events as they were received, among the polls, the writes and whatever went wrong."""
     log = trial.state.log
-    receipts = partial(_receipts, log, is_about_pairs=is_about_pairs)
-    lines: list[str] = []
+    receipts = (
+        partial(_pair_events, log) if is_about_pairs else partial(_receipts, log, wanted_types)
+    )
+    lines: list[TimelineItem] = []
     told = 0
     is_quiet = True
     fetched: set[int] = set()
@@ -55,19 +47,24 @@ def timeline_of(trial: Trial, *, is_about_pairs: bool) -> list[str]:
         has_failed = bool(request.faults) or (request.status or 0) >= 400
         if request.poll and request.poll.query.offset and is_news and pages and not has_failed:
             pages.append(heard)
-            lines[-1] = dated(pages[0].request.at, _pages(log, pages))
+            lines[-1] = dated(pages[0].request.at, "request", _pages(log, pages))
         elif has_failed or request.method != "GET" or (request.poll and (is_news or not is_quiet)):
-            lines.append(dated(request.at, _request(log, heard)))
+            lines.append(
+                dated(request.at, "trouble" if has_failed else "request", _request(log, heard))
+            )
             pages = [heard] if request.poll and not has_failed else []
             # Of the polls that find nothing new, only the first is worth telling.
             is_quiet = not (is_news or has_failed)
-    return shortened([*lines, *receipts(range(told, len(log.bodies)))])
+    return [*lines, *receipts(range(told, len(log.bodies)))]
 
 
-def _receipts(log: EventLog, positions: range, *, is_about_pairs: bool) -> Iterator[str]:
-    if is_about_pairs:
-        yield from (_pair_event(log.event_at(p)) for p in positions if "TimePair" in log.types[p])
-        return
+def _pair_events(log: EventLog, positions: range) -> Iterator[TimelineItem]:
+    return (_pair_event(log.event_at(p)) for p in positions if "TimePair" in log.types[p])
+
+
+def _receipts(
+    log: EventLog, wanted_types: Collection[str], positions: range
+) -> Iterator[TimelineItem]:
     if len(positions) > 4 * _EVENTS_NAMED:
         groups = [list(positions)]
     else:
@@ -79,10 +76,11 @@ def _receipts(log: EventLog, positions: range, *, is_about_pairs: bool) -> Itera
             text += f", over {format_duration(last - first)}"
         elif lag := first - log.created[group[0]]:
             text += f", {format_duration(lag)} after creation"
-        yield dated(first, text)
+        is_lost = any(not log.fetched[p] and log.types[p] in wanted_types for p in group)
+        yield dated(first, "lost" if is_lost else "event", text)
 
 
-def _pair_event(event: Event) -> str:
+def _pair_event(event: Event) -> TimelineItem:
     data = event.data
     zone = ZoneInfo(data["StartTimeZone"])
     start, end = (
@@ -92,7 +90,7 @@ def _pair_event(event: Event) -> str:
     lag = event.received - event.created
     lateness = f", {format_duration(lag)} after creation" if lag else ""
     pair = f"{data['PersonalReferenceNumber']}, {start} to {end}"
-    return dated(event.received, f"{event.type} ({pair}) is received{lateness}")
+    return dated(event.received, "event", f"{event.type} ({pair}) is received{lateness}")
 
 
 def _events(log: EventLog, positions: Sequence[int]) -> str:

@@ -6,11 +6,11 @@ from mockserver.checks.hazards.other_hands import BY_HAND
 from mockserver.checks.hazards.script import Hazard
 from mockserver.checks.judging.consumer import reading_progress
 from mockserver.checks.judging.judgement import Judgement
-from mockserver.checks.judging.misbooked import Inquiry, headline
+from mockserver.checks.judging.misbooked import Inquiry, headline, wrong_value
 from mockserver.checks.judging.runs import broken_turns, judge_runs
 from mockserver.checks.judging.sheets import Account, Mistake
 from mockserver.checks.judging.timesheet import Rule
-from mockserver.checks.report import Finding
+from mockserver.checks.result import Finding
 from mockserver.checks.running.trial import Trial
 from mockserver.checks.running.turns import Turn
 from mockserver.core.errors import counted
@@ -50,7 +50,7 @@ class WriterJudge:
             story = list(map(headline, mistakes[:_MISTAKES_SHOWN]))
             story += Inquiry(trial, self._hazard, self.account, rule).explain(mistakes)
             summary = f"{counted(len(mistakes), 'day has', 'days have')} the wrong minutes"
-            findings.insert(0, Finding(summary, story))
+            findings.insert(0, Finding(summary, story, list(map(wrong_value, mistakes))))
         entries = [entry for sheet in sheets for entry in sheet.entries]
         minutes = counted(sum(entry.time_spent for entry in entries), "minute")
         return Judgement(

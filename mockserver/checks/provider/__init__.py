@@ -8,7 +8,8 @@ import msgspec
 from mockserver.checks.provider import entries, stream, syncing, writing
 from mockserver.checks.provider.client import BrokenPromiseError, Client, NotPermittedError
 from mockserver.checks.provider.findings import Seen
-from mockserver.checks.report import OnResult, Report, Result, ResultStatus, choose, command_line
+from mockserver.checks.report import Report, choose, command_line
+from mockserver.checks.result import OnResult, Result, ResultStatus
 from mockserver.core.durations import Duration, parse_duration
 from mockserver.core.encoding import to_json
 from mockserver.core.instants import SECOND

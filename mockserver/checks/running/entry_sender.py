@@ -6,6 +6,7 @@ import secrets
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
+from urllib.parse import urlsplit
 from uuid import uuid4
 
 from mockserver.checks.running.sender import Sender, Shot
@@ -16,7 +17,7 @@ from mockserver.sandbox.transaction import transaction
 from mockserver.time_entries.account import Account
 from mockserver.time_entries.webhooks import keys, messages, policies, subscribing
 from mockserver.time_entries.webhooks.messages import Body, Token
-from mockserver.time_entries.webhooks.records import ENTRY_EVENTS, Algorithm, Webhook
+from mockserver.time_entries.webhooks.records import ENTRY_EVENTS, VERIFY, Algorithm, Webhook
 
 _MINUTES_A_TOKEN_LASTS = 5
 
@@ -101,6 +102,30 @@ class EntrySender:
         body["object_id"] = body["payload"]["id"]
         self.notices.append(Notice(notice.webhook, body, is_genuine=False))
         return self.notices[-1]
+
+    def forged_handshake(self) -> Notice:
+        """Of a real webhook, so that the mock can tell if its callback is called."""
+
+        def create(account: Account) -> None:
+            policy_id = self.notices[0].webhook.webhook_policy_id
+            fields = {"event": VERIFY, "uri": "app:/forged", "webhook_policy_id": policy_id}
+            fields["openid_connect_discovery"] = self.signing.has_discovery
+            subscribing.create(account, fields, lambda url: None, [])
+
+        (handshake,) = self.raised(create)
+        handshake.is_genuine = False
+        return handshake
+
+    def foreign_token(self, notice: Notice) -> str:
+        """Its issuer is the mock under another host name, which serves a key that verifies it."""
+        token = self.token(notice)
+        with transaction(self.trial.live) as state:
+            algorithm = keys.require_algorithm(token.algorithm)
+            policy = policies.add(state.account, algorithm, key_owner=keys.FORGER)
+        elsewhere = f"http://localhost:{urlsplit(self.trial.sandbox.url).port}"
+        claims = token.claims | {"iss": messages.issuer_of(policy, elsewhere)}
+        headers = token.headers | {"kid": policy.name}
+        return Token(claims, headers, token.algorithm, policy.private_key).signed()
 
     def token(self, notice: Notice, age_in_minutes: int = 0) -> Token:
         policy = self.trial.state.account.webhook_policies[notice.webhook.webhook_policy_id or 0]

@@ -6,8 +6,9 @@ from typing import Any, TypeAlias
 
 from mockserver.core.encoding import to_builtins
 from mockserver.people_first import pairs, terms
-from mockserver.people_first.actions import bank_accounts, custom_cards, details, employment, people
+from mockserver.people_first.actions import bank_accounts, custom_cards, details, employment
 from mockserver.people_first.actions.absence_events import absence_data
+from mockserver.people_first.actions.people import name_data
 from mockserver.people_first.actions.shared import identity
 from mockserver.people_first.company import Company
 from mockserver.people_first.records import Occupancy, Person
@@ -16,11 +17,11 @@ from mockserver.people_first.snapshot.tables import columns_of
 TableRow: TypeAlias = dict[str, Any]
 
 
-def rows_of(company: Company, table: str) -> list[TableRow]:
+def rows_of(company: Company, table: str, people: Iterable[Person] | None = None) -> list[TableRow]:
     """In order of personal reference. Nothing in them is shared with the company."""
     columns = columns_of(table)
     rows = []
-    for person in company.roll["everyone"]:
+    for person in company.roll["everyone"] if people is None else people:
         for data in _BY_PERSON[table](company, person):
             if table != "time_pairs":  # Those are whole already, and there are many of them.
                 labels = data if table == "custom_cards" else {}
@@ -32,7 +33,7 @@ def rows_of(company: Company, table: str) -> list[TableRow]:
 
 
 def _people(company: Company, person: Person) -> Iterator[TableRow]:
-    row = people.name_data(person)
+    row = name_data(person)
     if person.address:
         row |= details.address_data(person.address)
     if person.sensitive:

@@ -46,8 +46,10 @@ def update(
 
 
 def delete(account: Account, policy: WebhookPolicy, warnings: list[str]) -> None:
-    for webhook in account.webhooks:
-        if webhook.webhook_policy_id == policy.id:
-            warnings.append(f"Webhook {webhook.id} had this policy, and is now sent unsigned.")
-            account.webhooks.put(replace(webhook, webhook_policy_id=None, updated_at=account.now))
+    linked = [webhook for webhook in account.webhooks if webhook.webhook_policy_id == policy.id]
+    for webhook in linked:
+        account.webhooks.put(replace(webhook, webhook_policy_id=None, updated_at=account.now))
+    if linked:
+        numbers = ", ".join(str(webhook.id) for webhook in linked)
+        warnings.append(f"These webhooks had this policy, and are now sent unsigned: {numbers}.")
     account.webhook_policies.delete(policy.id)

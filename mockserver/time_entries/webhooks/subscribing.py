@@ -27,7 +27,9 @@ def create(
 ) -> Webhook:
     fields, errors = read_write("webhook-create", "webhook", body, warnings)
     _apply_rules(account, fields, errors, check_target)
-    return _begin_handshake(account, add(account, **fields))
+    webhook = add(account, **fields)
+    _warn_of_mistakes(webhook, warnings)
+    return _begin_handshake(account, webhook)
 
 
 def add(account: Account, **fields: Any) -> Webhook:
@@ -46,14 +48,14 @@ def update(
     warnings: list[str],
 ) -> Webhook:
     sent, errors = read_write("webhook-update", "webhook", body, warnings)
+    if "uri" in sent:
+        sent["uri"] = uris.unmasked(sent["uri"], webhook.uri)
     changes = {name: value for name, value in sent.items() if value != getattr(webhook, name)}
-    # A client that writes back what it has read sends the masked password.
-    if changes.get("uri") == uris.masked(webhook.uri):
-        del changes["uri"]
     _apply_rules(account, changes, errors, check_target)
     changed = replace(webhook, **changes)
     changed = replace(changed, name=changed.name or changed.event)
     if changed != webhook:
+        _warn_of_mistakes(changed, warnings)
         changed = replace(changed, updated_at=account.now)
     if webhook.disabled and not changed.disabled:
         changed = replace(changed, last_error=None, failures=0)
@@ -96,6 +98,13 @@ def note_attempt(account: Account, webhook: Webhook, at: int, error: str | None)
     if is_hopeless and not webhook.disabled:
         webhook = replace(webhook, disabled=True, last_error=error, updated_at=account.now)
     return account.webhooks.put(webhook)
+
+
+def _warn_of_mistakes(webhook: Webhook, warnings: list[str]) -> None:
+    if uris.has_mask(webhook.uri):
+        warnings.append("The password in uri is ***, which is only how the mock shows a password.")
+    if webhook.openid_connect_discovery and webhook.webhook_policy_id is None:
+        warnings.append("openid_connect_discovery does nothing without a webhook_policy_id.")
 
 
 def _begin_handshake(account: Account, webhook: Webhook) -> Webhook:

@@ -31,3 +31,17 @@ def masked(uri: str) -> str:
     # A user with no password is a token.
     shown = f"{user}:***" if password else "***"
     return f"{match['scheme']}{shown}@{match['rest']}"
+
+
+def unmasked(uri: str, original: str) -> str:
+    """A client that edits what it has read sends the mask back, in place of the password."""
+    sent = _WITH_CREDENTIALS.fullmatch(uri)
+    shown = _WITH_CREDENTIALS.fullmatch(masked(original))
+    real = _WITH_CREDENTIALS.fullmatch(original)
+    if sent and shown and real and sent["credentials"] == shown["credentials"]:
+        return f"{sent['scheme']}{real['credentials']}@{sent['rest']}"
+    return uri
+
+
+def has_mask(uri: str) -> bool:
+    return credentials_in(uri) is not None and masked(uri) == uri

@@ -23,10 +23,10 @@ from mockserver.core.errors import (
     unknown,
 )
 from mockserver.core.instants import http_date
-from mockserver.web.control import reads, writes
 from mockserver.web.control.guard import Guard
 from mockserver.web.control.models import control_response, error_response
 from mockserver.web.control.operation import Operation
+from mockserver.web.control.routes import OPERATIONS
 from mockserver.web.documents import document
 from mockserver.web.middleware.size_limits import SizeLimits, body_of
 from mockserver.web.path_hints import slip_in
@@ -49,7 +49,7 @@ RouteFunction = Callable[[Request], Awaitable[Response]]
 
 def control_app(sandboxes: Sandboxes, lanes: Lanes) -> ASGIApp:
     by_path: dict[str, dict[str, Operation]] = {}
-    for operation in (*reads.route, *writes.route):
+    for operation in OPERATIONS:
         by_path.setdefault(operation.path, {})[operation.method] = operation
     routes = [
         Route(path, _endpoint(sandboxes, lanes, methods), methods=list(methods))

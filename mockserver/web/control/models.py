@@ -1,19 +1,20 @@
 """What the control API takes and gives. Its OpenAPI document is made from these."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from collections.abc import Callable, Mapping, Sequence
+from typing import Annotated, Any, Literal, TypeVar
 
 from msgspec import Meta, Struct
 from starlette.responses import Response
 
 from mockserver.core.encoding import to_builtins, to_json
 from mockserver.core.instants import format_instant
-from mockserver.people_first.events import Event
+from mockserver.people_first.records import Person
 from mockserver.sandbox.faults.plan import ActiveFault
-from mockserver.sandbox.journal import Request
 from mockserver.sandbox.masking import mask_query
 from mockserver.sandbox.tokens import ROLES
 from mockserver.sandbox.webhooks.records import Delivery, DeliveryState
+
+T = TypeVar("T")
 
 MOST_ROWS = 10_000
 
@@ -57,10 +58,23 @@ class Window(Input):
     limit: Annotated[int, Meta(ge=1, le=MOST_ROWS)] = MOST_ROWS
     newest_first: bool = False
 
+    def onto(self, rows: Sequence[T], show: Callable[[T], Any]) -> "Rows":
+        ordered = rows[::-1] if self.newest_first else rows
+        chosen = ordered[self.offset : self.offset + self.limit]
+        return Rows(len(rows), [show(row) for row in chosen])
+
 
 class EventWindow(Window):
     type: str = ""
     state: Literal["visible", "hidden", "fetched", "unfetched", "any"] = "any"
+    search: str = ""
+    person: str = ""
+    with_about: bool = False
+
+
+class RequestWindow(Window):
+    api: Literal["people_first", "time_entries", "any"] = "any"
+    outcome: Literal["failed", "warned", "faulted", "any"] = "any"
     search: str = ""
 
 
@@ -115,9 +129,27 @@ class Rows(Struct):
     items: list[dict[str, Any]]
 
 
+class MissedFor(Struct):
+    """The events that one cause accounts for. Each example is the story of one of them."""
+
+    cause: str
+    count: int
+    examples: list[list[str]]
+
+
 class Missed(Struct):
     count: int
     report: str
+    causes: list[MissedFor]
+
+
+class PersonView(Struct):
+    person: dict[str, Any]
+    today: str
+    timezone: str
+    # By job reference.
+    job_titles: dict[str, str]
+    snapshot: dict[str, list[dict[str, Any]]]
 
 
 class Compared(Struct):
@@ -175,8 +207,8 @@ def error_response(status: int, text: str, headers: Mapping[str, str] | None = N
     return control_response(Problem(text), status, headers)
 
 
-def show_event(event: Event, *, visible: bool, fetched: bool) -> dict[str, Any]:
-    return event.as_stream_event() | {"visible": visible, "fetched": fetched}
+def name_person(person: Person) -> dict[str, str]:
+    return {"id": person.id, "name": person.name, "personal_reference": person.personal_reference}
 
 
 def show_delivery(delivery: Delivery) -> DeliveryView:
@@ -199,21 +231,3 @@ def show_fault(active: ActiveFault) -> dict[str, Any]:
     counts = {"id": active.id, "matched": active.matched, "struck": active.struck}
     options: dict[str, Any] = to_builtins(active.fault)
     return options | counts
-
-
-def show_request(request: Request) -> dict[str, Any]:
-    return {
-        "number": request.number,
-        "time": format_instant(request.at),
-        "api": request.api,
-        "method": request.method,
-        "path": request.path,
-        "query": request.query_string,
-        "headers": request.headers,
-        "body": request.body.decode(errors="replace"),
-        "status": request.status,
-        "warnings": request.warnings,
-        "hint": request.hint,
-        "faults": request.faults,
-        "events_served": request.poll.served if request.poll and request.status == 200 else None,
-    }

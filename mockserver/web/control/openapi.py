@@ -12,8 +12,9 @@ from mockserver.sandbox.api.actions import all_actions
 from mockserver.sandbox.faults.kinds import Fault
 from mockserver.scenario.document import NAME_PATTERN
 from mockserver.scenario.schema import portable, scenario_schema
-from mockserver.web.control import models, reads, writes
+from mockserver.web.control import models
 from mockserver.web.control.operation import Operation
+from mockserver.web.control.routes import OPERATIONS
 
 _COMPONENT = "#/components/schemas/{name}"
 _ERRORS = {
@@ -74,7 +75,7 @@ class _Builder:
 def control_document() -> Schema:
     builder = _Builder()
     paths: dict[str, dict[str, Any]] = {}
-    for operation in (*reads.route, *writes.route):
+    for operation in OPERATIONS:
         if "{action}" not in operation.path:
             paths.setdefault(operation.path, {})[operation.method.lower()] = builder.operation(
                 operation

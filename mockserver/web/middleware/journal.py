@@ -5,7 +5,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from mockserver.core import limits
 from mockserver.core.errors import printable
 from mockserver.core.instants import http_date
-from mockserver.sandbox.journal import JournalEntry, Outline, Request
+from mockserver.sandbox.journal import JournalEntry, Outline, Request, SentResponse
 from mockserver.web.exchange import SCOPE_KEY, Exchange
 from mockserver.web.middleware.size_limits import body_of
 
@@ -24,11 +24,17 @@ class KeepJournal:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         exchange: Exchange = scope[SCOPE_KEY]
 
+        response: SentResponse | None = None
+
         async def record_and_send(message: Message) -> None:
+            nonlocal response
             if message["type"] == "http.response.start":
                 status = message["status"]
                 message["headers"] = [*message["headers"], *_added_headers(exchange, status)]
                 record(exchange, status)
+                response = _record_response(exchange, status, message["headers"])
+            elif response:
+                response.add(message.get("body", b""))
             await send(message)
 
         await self.app(scope, receive, record_and_send)
@@ -36,10 +42,9 @@ class KeepJournal:
 
 def record(exchange: Exchange, status: int | None) -> None:
     """Only the first call counts. `status` is None if the client is to get no whole answer."""
-    if exchange.is_recorded:
+    if exchange.entry:
         return
-    exchange.is_recorded = True
-    entry = _entry(exchange, status)
+    entry = exchange.entry = _entry(exchange, status)
     if state := exchange.state:
         state.journal.record(entry, exchange.waiting_entry)
         if status == 200:
@@ -51,6 +56,18 @@ def record_waiting(exchange: Exchange) -> None:
     if exchange.state:
         exchange.waiting_entry = _entry(exchange, None)
         exchange.state.journal.record(exchange.waiting_entry)
+
+
+def _record_response(
+    exchange: Exchange, status: int, headers: list[tuple[bytes, bytes]]
+) -> SentResponse | None:
+    if exchange.state is None or exchange.entry is None:
+        return None
+    is_plain_page = status == 200 and exchange.poll and not exchange.faults
+    number = exchange.entry.request.number
+    response = SentResponse(number, status, headers, None if is_plain_page else b"")
+    exchange.state.journal.record_response(response)
+    return response
 
 
 def _entry(exchange: Exchange, status: int | None) -> JournalEntry:

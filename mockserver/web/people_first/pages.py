@@ -3,17 +3,18 @@
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
-from urllib.parse import quote
+from urllib.parse import parse_qsl, quote
 from zlib import crc32
 
 import msgspec
 from starlette.requests import Request
 
 from mockserver.core.encoding import to_json
-from mockserver.people_first.query import StreamQuery, is_paging, parse_query
+from mockserver.people_first.log import EventLog
+from mockserver.people_first.query import is_paging, parse_query
 from mockserver.people_first.selection import select
 from mockserver.sandbox.faults.pages import PageFault, bend_events
-from mockserver.sandbox.journal import Poll
+from mockserver.sandbox.journal import JournalEntry, Poll
 from mockserver.sandbox.state import SandboxState
 
 PATH = "/rtpi/eventstream"
@@ -40,20 +41,14 @@ def build_page(
         order = fault.order or order
     positions, total = select(log, query, order)
 
-    hrefs = _hrefs(query, total, pairs if state.settings.links_keep_filters else [])
+    keeps_filters = state.settings.links_keep_filters
+    poll = Poll(query, len(log.bodies), total, len(positions), keeps_filters)
+    hrefs = _hrefs(poll, pairs)
     for fault in faults:
         hrefs |= fault.extra_links
-    meta = {
-        "links": {name: {"href": href} for name, href in hrefs.items()},
-        "paging": {"pageLimit": query.limit, "pageOffset": query.offset, "totalCount": total},
-    }
-    if isinstance(positions, range):
-        true_bodies = log.bodies[positions.start : positions.stop]
-    else:
-        true_bodies = [log.bodies[position] for position in positions]
+    true_bodies = _bodies_at(log, positions)
     bodies = bend_events(true_bodies, faults)
-    events = list(map(msgspec.Raw, bodies))
-    body = to_json({"data": {"eventStream": events}, "meta": meta})
+    body = _encode(poll, hrefs, bodies)
 
     if bodies is true_bodies:
         # The same query, count and events up to the newest one served always give the same page,
@@ -63,11 +58,37 @@ def build_page(
         checksum = crc32(asked + request.scope["query_string"], events_so_far)
     else:
         checksum = crc32(body)
-    poll = Poll(query, len(log.bodies), total, len(bodies))
     return Page(body, f'"{checksum:08x}"', poll, positions)
 
 
-def _hrefs(query: StreamQuery, total: int, pairs: list[tuple[str, str]]) -> dict[str, str]:
+def page_again(log: EventLog, entry: JournalEntry) -> bytes:
+    """The same bytes as a poll got, if no fault touched them, but for a masked key in a link."""
+    request = entry.masked()
+    assert request.poll is not None
+    pairs = parse_qsl(request.query_string, keep_blank_values=True)
+    return _encode(request.poll, _hrefs(request.poll, pairs), _bodies_at(log, entry.served))
+
+
+def _bodies_at(log: EventLog, positions: Sequence[int]) -> list[bytes]:
+    bodies = log.bodies
+    if isinstance(positions, range):
+        return bodies[positions.start : positions.stop]
+    return [bodies[position] for position in positions]
+
+
+def _encode(poll: Poll, hrefs: dict[str, str], bodies: list[bytes]) -> bytes:
+    query = poll.query
+    meta = {
+        "links": {name: {"href": href} for name, href in hrefs.items()},
+        "paging": {"pageLimit": query.limit, "pageOffset": query.offset, "totalCount": poll.total},
+    }
+    return to_json({"data": {"eventStream": list(map(msgspec.Raw, bodies))}, "meta": meta})
+
+
+def _hrefs(poll: Poll, pairs: list[tuple[str, str]]) -> dict[str, str]:
+    query = poll.query
+    total = poll.total
+    pairs = pairs if poll.links_kept_filters else []
     limit = query.limit
     offsets = {"self": query.offset, "first": 0, "last": max(total - 1, 0) // limit * limit}
     if query.offset + limit < total:

@@ -1,6 +1,7 @@
 """The forms that the body of a write can take."""
 
 import codecs
+from collections import Counter
 from email.parser import BytesParser
 from email.policy import HTTP
 from typing import Any
@@ -10,7 +11,8 @@ from starlette.requests import Request
 
 from mockserver.core import limits
 from mockserver.core.documents import decode_json
-from mockserver.core.errors import MockError
+from mockserver.core.errors import MockError, quote
+from mockserver.web.exchange import exchange_of
 from mockserver.web.middleware.size_limits import body_of
 from mockserver.web.requests import why_unreadable
 from mockserver.web.responses import HttpError
@@ -35,9 +37,9 @@ def _read(request: Request) -> dict[str, Any]:
         raise _invalid(cause)
     if not body.lstrip().startswith((b"{", b"[")):
         if kind == "application/x-www-form-urlencoded":
-            return dict(QueryParams(body.decode(errors="replace")))
+            return _last_of_each(QueryParams(body.decode(errors="replace")).multi_items(), request)
         if kind == "multipart/form-data":
-            return _multipart(content_type, body)
+            return _last_of_each(_multipart(content_type, body), request)
     try:
         fields = decode_json(body)
     except MockError as error:
@@ -47,19 +49,29 @@ def _read(request: Request) -> dict[str, Any]:
     return fields
 
 
-def _multipart(content_type: str, body: bytes) -> dict[str, Any]:
+def _last_of_each(pairs: list[tuple[str, str]], request: Request) -> dict[str, Any]:
+    for name, count in Counter(name for name, _ in pairs).items():
+        if count > 1:
+            warning = f"{quote(name)} was given more than once; the last one was used."
+            exchange_of(request).warnings.append(warning)
+    return dict(pairs)
+
+
+def _multipart(content_type: str, body: bytes) -> list[tuple[str, str]]:
     header = f"Content-Type: {content_type}\r\n\r\n".encode("latin-1")
     if body.count(b"\n--") > limits.FIELDS:
         raise _too_many_fields()
-    fields = {}
+    fields = []
     try:
         for part in BytesParser(policy=HTTP).parsebytes(header + body).iter_parts():
             name = part.get_param("name", header="content-disposition")
             value = part.get_payload(decode=True)
             if isinstance(name, str) and isinstance(value, bytes):
-                fields[name.encode(errors="replace").decode()] = value.decode(errors="replace")
+                fields.append(
+                    (name.encode(errors="replace").decode(), value.decode(errors="replace"))
+                )
     except (ValueError, LookupError, RecursionError):
-        fields = {}
+        fields = []
     if not fields:
         raise _invalid("The multipart body has no named part under its boundary.")
     return fields

@@ -62,6 +62,8 @@ def set_locks(locked: bool, request: Request, state: SandboxState) -> Response:
             400, str(error), f"{error}. It belongs in the query, not the body."
         ) from None
     _warn_of_others(request, asked)
+    if body_of(request).strip() not in (b"", b"{}"):
+        warnings_of(request).append("The body was ignored: a lock's parameters go in the query.")
     timesheets.set_locks(state.account, asked.days, asked.person, asked.organization, locked=locked)
     return Response(status_code=204)
 

@@ -2,7 +2,7 @@
 
 import { toast } from "./dom.js";
 
-export const session = { sandbox: null, refresh: () => {} };
+export const session = { sandbox: null, refresh: () => {}, open: (name) => {} };
 
 export async function call(method, path, body) {
   let response;
@@ -12,11 +12,11 @@ export async function call(method, path, body) {
     throw new Error("The server is not answering. This page will carry on when it is back.");
   }
   const value = await response.json().catch(() => null);
-  if (!response.ok) throw new Error(value?.error ?? `The server answered ${response.status}.`);
-  return value;
+  if (response.ok) return value;
+  throw Object.assign(new Error(value?.error ?? `The server answered ${response.status}.`), { status: response.status });
 }
 
-const inSandbox = (path) => `sandboxes/${encodeURIComponent(session.sandbox.name)}/${path}`;
+export const inSandbox = (path) => `sandboxes/${encodeURIComponent(session.sandbox.name)}${path && `/${path}`}`;
 
 export function read(path, query = {}) {
   const given = Object.entries(query).filter(([, value]) => value !== "");

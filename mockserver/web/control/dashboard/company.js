@@ -1,14 +1,16 @@
 // People and time entries.
 
-import { badge, button, card, json, openDialog, search } from "./dom.js";
+import { badge, button, card, h, json, openDialog, search } from "./dom.js";
 import { openActions } from "./forms.js";
 import { liveList } from "./list.js";
 
-const nameOf = (person) => `${person.first_name} ${person.last_name}`;
-const isAboutAPerson = (name, schema) => schema.required.includes("person");
+export const nameOf = (person) => `${person.first_name} ${person.last_name}`;
+const isAboutAPerson = (name, schema) => schema.required.includes("person") || name.endsWith("lock_timesheet");
 const isAboutAnEntry = (name, schema) => schema.required.includes("entry");
 const offer = (label, names, attributes) =>
   button(label, () => openActions(label, (name) => names.includes(name)), attributes);
+
+export const actOn = (person) => openActions(nameOf(person), isAboutAPerson, { person: person.id });
 
 export function peopleView() {
   const list = liveList({
@@ -16,13 +18,13 @@ export function peopleView() {
     newestFirst: false,
     whenEmpty: "Nobody works here yet. Hire someone.",
     columns: {
+      Name: (person) => h("a", { href: `#people/${person.id}`, "data-key": person.id }, nameOf(person)),
       Reference: (person) => person.personal_reference,
-      Name: (p) => button(nameOf(p), () => openDialog(nameOf(p), json(p)), { class: "link", key: p.id }),
       Jobs: (person) => person.jobs.join(", "),
       Started: (person) => person.start_date,
       Leaves: (person) => person.end_date && badge(person.end_date, "warn"),
       Actions: (p) =>
-        button("Act…", () => openActions(nameOf(p), isAboutAPerson, { person: p.id }), {
+        button("Act…", () => actOn(p), {
           key: `act-${p.id}`,
           "aria-label": `Act on ${nameOf(p)}`,
         }),
@@ -56,6 +58,7 @@ export function entriesView() {
         }),
     },
   });
-  const tools = [offer("Locks", ["lock_dates", "unlock_dates"]), offer("Add", ["add_time_entry"], { class: "primary" })];
+  const locks = ["lock_timesheet", "unlock_timesheet", "lock_dates", "unlock_dates"];
+  const tools = [offer("Locks", locks), offer("Add", ["add_time_entry"], { class: "primary" })];
   return { elements: [card("Time entries", tools, list.element)], refresh: list.refresh };
 }

@@ -5,7 +5,7 @@ function fill(element, attributes, children) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
     else if (value !== false && value != null) element.setAttribute(name, value === true ? "" : value);
   }
-  element.append(...children.flat(Infinity).filter((child) => child != null && child !== false));
+  element.append(...children.flat(Infinity).filter((child) => child != null && child !== false && child !== ""));
   return element;
 }
 
@@ -29,15 +29,32 @@ export function select(label, options, onchange) {
   return h("label", { class: "inline" }, label, h("select", { onchange: (e) => onchange(e.target.value) }, choices));
 }
 
-export function search(label, oninput) {
-  return h("label", { class: "inline" }, label, h("input", { type: "search", oninput: (e) => oninput(e.target.value) }));
+export function search(label, oninput, placeholder) {
+  return h("label", { class: "inline" }, label, h("input", { type: "search", placeholder, oninput: (e) => oninput(e.target.value) }));
 }
 
-export function table(columns, rows) {
+// On a narrow screen each row becomes a block, unless `kind` says that the table is narrow itself.
+export function table(columns, rows, kind = "wide") {
   const head = h("tr", {}, Object.keys(columns).map((name) => h("th", { scope: "col" }, name)));
-  const cells = (row) => Object.values(columns).map((cell) => h("td", {}, cell(row)));
-  return h("table", {}, h("thead", {}, head), h("tbody", {}, rows.map((row) => h("tr", {}, cells(row)))));
+  const cells = (row) => Object.entries(columns).map(([name, cell]) => h("td", { "data-label": name }, cell(row)));
+  return h("table", { class: kind }, h("thead", {}, head), h("tbody", {}, rows.map((row) => h("tr", {}, cells(row)))));
 }
+
+export const facts = (values) =>
+  h("dl", {}, Object.entries(values).map(([name, value]) => value && h("div", {}, h("dt", {}, name), h("dd", {}, value))));
+
+// A request or a response, with its body indented if that is JSON.
+export function message(firstLine, headers, body) {
+  const head = h("pre", {}, [firstLine, ...headers.map((header) => header.join(": "))].join("\n"));
+  try {
+    return [head, json(JSON.parse(body, asWritten))];
+  } catch {
+    return [head, body && h("pre", { tabindex: 0 }, body)];
+  }
+}
+
+// Where the browser can, it keeps 1.0 from becoming 1, and a long number from being rounded.
+const asWritten = (key, value, context) => (typeof value === "number" && JSON.rawJSON ? JSON.rawJSON(context.source) : value);
 
 export function card(title, tools, ...content) {
   return h("section", {}, h("div", { class: "toolbar" }, h("h2", {}, title), tools), content);
@@ -59,8 +76,9 @@ export function painter(target) {
 export function openDialog(title, ...content) {
   const dialog = document.getElementById("dialog");
   const bar = h("div", { class: "toolbar" }, h("h2", { id: "dialog-title" }, title), button("Close", closeDialog));
-  dialog.replaceChildren(bar, ...content);
+  dialog.replaceChildren(bar, h("div", {}, content));
   dialog.showModal();
+  dialog.scrollTop = 0;
 }
 
 export const closeDialog = () => document.getElementById("dialog").close();

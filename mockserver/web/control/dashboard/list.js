@@ -5,7 +5,7 @@ import { button, empty, h, painter, table } from "./dom.js";
 
 const PAGE = 50;
 
-export function liveList({ path, columns, whenEmpty, newestFirst = true }) {
+export function liveList({ path, query = {}, columns, whenEmpty, newestFirst = true }) {
   const element = h("div");
   const paint = painter(element);
   const filters = {};
@@ -26,7 +26,7 @@ export function liveList({ path, columns, whenEmpty, newestFirst = true }) {
     );
 
   async function refresh() {
-    const rows = await read(path, { ...filters, offset, limit: PAGE, newest_first: newestFirst });
+    const rows = await read(path, { ...query, ...filters, offset, limit: PAGE, newest_first: newestFirst });
     if (offset && offset >= rows.total) return goTo(0);
     const isFiltered = Object.values(filters).some(Boolean);
     paint([rows, isFiltered], () =>

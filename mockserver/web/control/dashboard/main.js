@@ -4,17 +4,22 @@ import { entriesView, peopleView } from "./company.js";
 import { connectView } from "./connect.js";
 import { empty, h, painter, toast } from "./dom.js";
 import { eventsView } from "./events.js";
+import { faultsView } from "./faults.js";
+import { personView } from "./person.js";
 import { referenceView } from "./reference.js";
-import { faultsView, requestsView, webhooksView } from "./traffic.js";
+import { requestsView } from "./requests.js";
+import { createSandbox, sandboxView } from "./sandboxes.js";
+import { webhooksView } from "./webhooks.js";
 
 const REFRESH_MS = 1000;
 const TABS = {
   events: ["Events", eventsView, "events"],
-  people: ["People", peopleView, "people"],
+  people: ["People", (id) => (id ? personView(id) : peopleView()), "people"],
   "time-entries": ["Time entries", entriesView, "time_entries"],
   webhooks: ["Webhooks", webhooksView, "deliveries"],
   faults: ["Faults", faultsView, "faults"],
   requests: ["Requests", requestsView, "requests"],
+  settings: ["Settings", sandboxView],
   connect: ["Connect", connectView],
   reference: ["Reference", referenceView],
 };
@@ -25,6 +30,7 @@ const showClock = clockControls(element("clock"));
 const paintTabs = painter(element("tabs"));
 const paintChooser = painter(chooser);
 let shown = {};
+let timesOpened = 0;
 
 function drawTabs(current, counts) {
   return Object.entries(TABS).map(([key, [label, , counted]]) =>
@@ -40,24 +46,28 @@ function drawTabs(current, counts) {
 async function update() {
   const { sandboxes } = await call("GET", "sandboxes");
   const names = sandboxes.map(({ name }) => name);
-  const name = names.includes(chooser.value) ? chooser.value : names[0];
-  paintChooser(names, () => names.map((each) => h("option", { selected: each === name }, each)));
+  const name = names.includes(sessionStorage.sandbox) ? sessionStorage.sandbox : names[0];
+  paintChooser([names, name], () => names.map((each) => h("option", { selected: each === name }, each)));
   session.sandbox = name && (await call("GET", `sandboxes/${name}`));
-  const tab = Object.hasOwn(TABS, location.hash.slice(1)) ? location.hash.slice(1) : "events";
+  const [asked, id] = location.hash.slice(1).split("/");
+  const tab = Object.hasOwn(TABS, asked) ? asked : "events";
   paintTabs([tab, session.sandbox?.counts], () => drawTabs(tab, session.sandbox?.counts));
   element("clock").hidden = !name;
   if (name) showClock(session.sandbox);
-  if (shown.key !== `${name} ${tab}`) {
-    const nothing = { elements: [empty("This server has no sandbox. POST /_mock/sandboxes makes one.")] };
-    shown = { ...(name || tab === "reference" ? await TABS[tab][1]() : nothing), key: `${name} ${tab}` };
+  const key = [name, tab, id, timesOpened].join();
+  if (shown.key !== key) {
+    const nothing = { elements: [empty("This server has no sandbox. Make one with “New sandbox”.")] };
+    shown = { ...(name || tab === "reference" ? await TABS[tab][1](id) : nothing), key };
     element("view").replaceChildren(...shown.elements);
+    scrollTo(0, 0);
   }
   await shown.refresh?.();
   return session.sandbox?.errors.at(-1);
 }
 
 // One update at a time, so that a slow answer can never draw over a newer one.
-let [isUpdating, isStale] = [false, false];
+let isUpdating = false;
+let isStale = false;
 session.refresh = async () => {
   isStale = true;
   if (isUpdating) return;
@@ -71,6 +81,13 @@ session.refresh = async () => {
   isUpdating = false;
 };
 
+// Draws the view afresh even if that sandbox is open already, because it may have been reset.
+session.open = (name) => {
+  sessionStorage.sandbox = name;
+  timesOpened += 1;
+  session.refresh();
+};
+
 function setTheme(theme) {
   document.documentElement.dataset.theme = localStorage.theme = theme;
   element("theme").textContent = `Theme: ${theme}`;
@@ -78,7 +95,9 @@ function setTheme(theme) {
 
 setTheme(localStorage.theme ?? "auto");
 element("theme").onclick = () => setTheme({ auto: "dark", dark: "light" }[localStorage.theme] ?? "auto");
-chooser.onchange = window.onhashchange = session.refresh;
+element("create").onclick = createSandbox;
+chooser.onchange = () => session.open(chooser.value);
+window.onhashchange = window.onresize = session.refresh;
 window.onunhandledrejection = (event) => toast(event.reason.message);
 setInterval(() => document.hidden || isUpdating || session.refresh(), REFRESH_MS);
 session.refresh();

@@ -2,7 +2,10 @@
 
 import { empty, svg } from "./dom.js";
 
-const [WIDTH, LEFT, RIGHT, TOP, ROW] = [1200, 270, 50, 30, 19];
+const TOP = 30;
+const RIGHT = 20;
+// Below this width, a name goes above its line and not beside it.
+const NARROW = 700;
 const POLLS_SHOWN = 12;
 
 export const stateOf = (event) =>
@@ -11,15 +14,18 @@ export const stateOf = (event) =>
 // With all seven digits, times sort as text.
 const sortable = (time) => time.slice(0, 19) + time.slice(20, -1).padEnd(7, "0");
 
-export function timeline(newestFirst, requests, now) {
+export function timeline(newestFirst, requests, now, width) {
   if (!newestFirst.length) return empty("Events will be drawn here, from creation to receipt, with your polls.");
   const events = [...newestFirst].reverse();
+  const isNarrow = width < NARROW;
+  const left = isNarrow ? 14 : 270;
+  const row = isNarrow ? 30 : 19;
   const start = events.map((event) => sortable(event.timeOfCreation)).sort()[0];
-  const polls = requests.filter((r) => r.api === "people_first" && sortable(r.time) >= start).slice(0, POLLS_SHOWN);
+  const polls = requests.filter((r) => sortable(r.time) >= start).slice(0, POLLS_SHOWN);
   const times = [now, ...polls.map((p) => p.time), ...events.flatMap((e) => [e.timeOfCreation, e.timeOfReceipt])];
   const order = [...new Set(times.map(sortable))].sort();
-  const x = (time) => LEFT + (order.indexOf(sortable(time)) * (WIDTH - LEFT - RIGHT)) / Math.max(order.length - 1, 1);
-  const bottom = TOP + events.length * ROW;
+  const x = (time) => left + (order.indexOf(sortable(time)) * (width - left - RIGHT)) / Math.max(order.length - 1, 1);
+  const bottom = TOP + events.length * row;
 
   const marker = (kind, time, label, y, hint) =>
     svg(
@@ -32,12 +38,14 @@ export function timeline(newestFirst, requests, now) {
 
   const rows = events.map((event, number) => {
     const [state, tone] = stateOf(event);
-    const [y, from, to] = [TOP + number * ROW + ROW / 2, x(event.timeOfCreation), x(event.timeOfReceipt)];
+    const y = TOP + (number + 1) * row - 9;
+    const from = x(event.timeOfCreation);
+    const to = x(event.timeOfReceipt);
     return svg(
       "g",
       { class: tone },
       svg("title", {}, `${state}: created ${event.timeOfCreation}, received ${event.timeOfReceipt}`),
-      svg("text", { x: 0, y: y + 4 }, event.eventType),
+      svg("text", { x: 0, y: isNarrow ? y - 9 : y + 4 }, event.eventType),
       svg("line", { x1: from, x2: to, y1: y, y2: y }),
       svg("circle", { class: "created", cx: from, cy: y, r: 4 }),
       svg("circle", { class: "received", cx: to, cy: y, r: 4 }),
@@ -46,7 +54,7 @@ export function timeline(newestFirst, requests, now) {
 
   return svg(
     "svg",
-    { viewBox: `0 0 ${WIDTH} ${bottom + 18}`, role: "img", "aria-label": `The last ${events.length} events and ${polls.length} poll${polls.length === 1 ? "" : "s"}` },
+    { viewBox: `0 0 ${width} ${bottom + 18}`, role: "img", "aria-label": `The last ${events.length} events and ${polls.length} poll${polls.length === 1 ? "" : "s"}` },
     polls.map((poll) => marker(poll.status === 200 ? "poll" : "poll bad", poll.time, "poll", 12, `${poll.time} ?${poll.query}`)),
     marker("now", now, "now", bottom + 14, "The sandbox's time"),
     rows,
