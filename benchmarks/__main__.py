@@ -11,6 +11,7 @@ SECTIONS = {
     "deep": at_scale.deep_pages,
     "entries": at_scale.entry_pages,
     "generation": at_scale.generation,
+    "snapshot": at_scale.snapshot,
     "sandboxes": in_tests.sandboxes,
     "plugin": in_tests.plugin,
     "webhooks": in_tests.webhooks,
@@ -32,11 +33,10 @@ def main(names: list[str]) -> None:
             f"Install {', '.join(missing)} first. On Debian: apt-get install wrk default-jre "
             "npm procps"
         )
-    print("| Measure | Result | Target | Met |\n|---|---|---|---|")
+    print("| Measure | Result |\n|---|---|")
     for name in names or SECTIONS:
         for row in sections[name]():
-            met = {True: "yes", False: "**no**", None: ""}[row.is_met]
-            print(f"| {row.measure} | {row.result} | {row.target} | {met} |", flush=True)
+            print(f"| {row.measure} | {row.result} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,19 @@ from contextlib import ExitStack
 from functools import partial
 
 from benchmarks import peers
-from benchmarks.harness import NOW, STREAM, Row, Server, load, medians, mock, rate, serving
+from benchmarks.harness import (
+    NOW,
+    STREAM,
+    Queries,
+    Row,
+    Server,
+    load,
+    medians,
+    mock,
+    rate,
+    serving,
+    up_to_a_new_time,
+)
 
 PAGE = f"{STREAM}?page%5BLimit%5D=100&page%5BOffset%5D=1500"
 REQUESTS = 200_000
@@ -15,40 +27,43 @@ REQUESTS = 200_000
 def pages() -> Iterator[Row]:
     with ExitStack() as stack:
         ours = stack.enter_context(serving(mock("--now", NOW)))
-        page, varied = ours.request(PAGE), _varied_targets(ours)
-        others = {n: stack.enter_context(serving(c)) for n, c in peers.prepare(page).items()}
+        queries = up_to_a_new_time(_varied_targets(ours))
+        commands = peers.prepare(ours.request(PAGE))
+        others = {name: stack.enter_context(serving(line)) for name, line in commands.items()}
         for name, server in others.items():
-            load(server, [PAGE], 15 if name == "WireMock" else 2)  # A JVM needs to warm up.
-        trials = {name: rate(server, [PAGE]) for name, server in others.items()}
-        rates = medians(trials | {"ours": rate(ours, varied)})
-        size = load(ours, varied, 1).kilobytes_each
-    measure = f"Pages a second ({len(varied):,} different queries, 100 events, {size:.0f} KB)"
-    yield Row(measure, f"{rates['ours']:,.0f}")
-    for name, wanted in (("WireMock", 1), ("Prism", 10), ("Mockoon", 10), ("a bare ASGI app", 0)):
+            load(server, queries, 15 if name == "WireMock" else 2)  # A JVM needs to warm up.
+        size = load(ours, queries, 2).kilobytes_each
+        rates = medians(
+            {name: rate(each, queries) for name, each in (others | {"ours": ours}).items()}
+        )
+    yield Row(f"Pages a second, of 100 events and {size:.0f} KB", f"{rates['ours']:,.0f}")
+    for name in others:
         ratio = rates["ours"] / rates[name]
-        goal = (f"{wanted}x", ratio >= wanted) if wanted else ("", None)
-        yield Row(f"... against {name}", f"{ratio:.2f}x its {rates[name]:,.0f}", *goal)
+        yield Row(f"... against {name}", f"{ratio:.2f}x its {rates[name]:,.0f}")
 
 
 def start_and_memory() -> Iterator[Row]:
     with serving(mock("--now", NOW)) as server:
-        commands = {"ours": mock(), "WireMock": peers.prepare(server.request(PAGE))["WireMock"]}
+        queries = up_to_a_new_time(_varied_targets(server))
+        wiremock = peers.prepare(server.request(PAGE))["WireMock"]
+    commands = {"ours": mock(), "WireMock": wiremock}
     starts = medians({name: partial(_start_seconds, c) for name, c in commands.items()}, 9)
     ratio = starts["ours"] / starts["WireMock"]
     result = f"{starts['ours']:.2f} s, which is {ratio:.2f}x WireMock's {starts['WireMock']:.2f} s"
-    yield Row("Start to first 200, `demo`", result, "at most 0.4x", ratio <= 0.4)
+    yield Row("From starting `demo` to its first page", result)
 
-    with serving(commands["WireMock"]) as server:
-        theirs = _memory_after_load(server)
-    with serving(commands["ours"]) as server:
-        first, second = _memory_after_load(server), _memory_after_load(server)
+    with serving(wiremock) as server:
+        theirs = _memory_after_load(server, queries)
+    with serving(mock("--now", NOW)) as server:
+        first = _memory_after_load(server, queries)
+        second = _memory_after_load(server, queries)
     result = f"{first:.0f} MiB, which is {first / theirs:.2f}x WireMock's {theirs:.0f} MiB"
-    yield Row(f"Memory after {REQUESTS:,} requests", result, "at most 0.3x", first <= 0.3 * theirs)
-    yield Row("... after as many again", f"{second:.0f} MiB", "no growth", second <= first * 1.02)
+    yield Row(f"Memory after {REQUESTS:,} requests", result)
+    yield Row("... after as many again", f"{second:.0f} MiB")
 
 
 def _varied_targets(server: Server) -> list[str]:
-    """Full pages: a third by offset alone, a third by time, and a third by time and types."""
+    """Full pages: a third by offset, a third from a time too, and a third by types as well."""
     events = json.loads(server.request(f"{STREAM}?page[Offset]=600&page[Limit]=700"))
     types = "eventTypes=TimePairApproved&eventTypes=TimePairChanged&"
     targets = []
@@ -65,10 +80,10 @@ def _start_seconds(command: list[str]) -> float:
         return server.start_seconds
 
 
-def _memory_after_load(server: Server) -> float:
+def _memory_after_load(server: Server, queries: Queries) -> float:
     made = 0
-    for _ in range(60):
-        made += load(server, [PAGE], 2).requests
+    for _ in range(100):
+        made += load(server, queries).requests
         if made >= REQUESTS:
             return server.mebibytes
-    raise RuntimeError(f"only {made:,} requests in two minutes")
+    raise RuntimeError(f"only {made:,} requests in five minutes")

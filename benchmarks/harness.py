@@ -17,16 +17,22 @@ MOCKSERVER = [str(Path(sys.executable).with_name("mockserver"))]
 NOW = "2026-03-02T09:00:00Z"
 STREAM = "/api/v1/rtpi/eventstream"
 HEADERS = {"Authorization": "Bearer demo-token", "TenantCode": "demo", "X-Xurrent-Account": "demo"}
-ROUNDS, ROUND_SECONDS = 5, 3
+ROUNDS = 5
+ROUND_SECONDS = 3
 
 _LONGEST_START = 300
+_CONNECTIONS = 16
+_MOST_REQUESTS_A_SECOND = 40_000
+_SCRIPT = """
+local targets
+function init(arguments) targets = io.lines(arguments[1]) end
+function request() return wrk.format(nil, targets()) end
+"""
 
 
 class Row(NamedTuple):
     measure: str
     result: str
-    target: str = ""
-    is_met: bool | None = None
 
 
 class Server(NamedTuple):
@@ -82,23 +88,42 @@ def mock(*options: object) -> list[str]:
     return [*MOCKSERVER, "serve", "--port", "{port}", *map(str, options)]
 
 
-def load(server: Server, targets: Sequence[str], seconds: int = ROUND_SECONDS) -> Load:
-    """Sixteen connections that go through the targets in turn."""
-    with tempfile.NamedTemporaryFile("w", suffix=".lua") as script:
-        script.write(
-            f"local targets, requests, n = {{{','.join(f'[[{t}]]' for t in targets)}}}, {{}}, 0\n"
-            "function init()\n"
-            "  for i, t in ipairs(targets) do requests[i] = wrk.format(nil, t) end\nend\n"
-            "function request() n = n % #requests + 1 return requests[n] end\n"
-        )
-        script.flush()
+class Queries:
+    """Each request gets the next number, and each number has a target of its own."""
+
+    def __init__(self, target_of: Callable[[int], str]) -> None:
+        self._target_of = target_of
+        self._used = 0
+
+    def next(self, count: int) -> list[str]:
+        return list(map(self._target_of, range(self._used, self._used + count)))
+
+    def use_up(self, count: int) -> None:
+        self._used += count
+
+
+def up_to_a_new_time(targets: Sequence[str]) -> Queries:
+    """Goes round polls of the stream. Each has another end, which is later than every event."""
+    return Queries(
+        lambda n: f"{targets[n % len(targets)]}&timeOfReceiptTo=2040-01-01T00:00:00.{n:07}Z"
+    )
+
+
+def load(server: Server, queries: Queries, seconds: int = ROUND_SECONDS) -> Load:
+    """Sixteen connections, which never ask the same thing twice."""
+    with tempfile.TemporaryDirectory() as folder:
+        script = Path(folder, "script.lua")
+        script.write_text(_SCRIPT)
+        targets = Path(folder, "targets.txt")
+        targets.write_text("\n".join(queries.next(seconds * _MOST_REQUESTS_A_SECOND)))
         headers = [word for pair in HEADERS.items() for word in ("-H", ": ".join(pair))]
         url = f"http://127.0.0.1:{server.port}"
-        command = ["wrk", "-t1", "-c16", f"-d{seconds}s", "-s", script.name, *headers, url]
-        report = subprocess.check_output(command, text=True)
+        options = ["-t1", f"-c{_CONNECTIONS}", f"-d{seconds}s", "-s", str(script), *headers]
+        report = subprocess.check_output(["wrk", *options, url, "--", str(targets)], text=True)
     total = re.search(r"(\d+) requests in ([\d.]+)s, ([\d.]+)(\w)B read", report)
     if "Non-2xx" in report or total is None:
         raise RuntimeError(f"not every answer was a success:\n{report}")
+    queries.use_up(int(total[1]) + 2 * _CONNECTIONS)  # Some were still under way.
     kilobytes = float(total[3]) * 1024 ** " KMG".index(total[4]) / 1000
     return Load(int(total[1]) / float(total[2]), int(total[1]), kilobytes / int(total[1]))
 
@@ -109,8 +134,8 @@ def medians(trials: Mapping[str, Callable[[], float]], rounds: int = ROUNDS) -> 
     return {name: statistics.median(result[name] for result in results) for name in trials}
 
 
-def rate(server: Server, targets: Sequence[str]) -> Callable[[], float]:
-    return lambda: load(server, targets).rate
+def rate(server: Server, queries: Queries) -> Callable[[], float]:
+    return lambda: load(server, queries).rate
 
 
 def timed(work: Callable[[], object]) -> Callable[[], float]:

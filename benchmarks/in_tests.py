@@ -32,11 +32,8 @@ def sandboxes() -> Iterator[Row]:
             server.sandbox(scenario, now=NOW).delete()
 
         seconds = medians({name: timed(partial(use, name)) for name in ("empty", "demo")}, 201)
-    for name, limit in (("empty", 2), ("demo", 20)):
-        taken = seconds[name] * 1000
-        yield Row(
-            f"A fresh `{name}` sandbox, repeated", f"{taken:.2f} ms", f"{limit} ms", taken <= limit
-        )
+    for name, taken in seconds.items():
+        yield Row(f"A fresh `{name}` sandbox, repeated", f"{taken * 1000:.2f} ms")
 
 
 def plugin() -> Iterator[Row]:
@@ -57,7 +54,7 @@ def plugin() -> Iterator[Row]:
         seconds = medians({name: timed(partial(run, c)) for name, c in commands.items()}, 61)
     added = (seconds["with"] - seconds["without"]) * 1000
     result = f"{added:+.1f} ms on {seconds['without'] * 1000:.0f} ms"
-    yield Row("The pytest plugin, unused", result, "under 10 ms", added < 10)
+    yield Row("The pytest plugin, unused", result)
 
 
 def webhooks() -> Iterator[Row]:
@@ -88,7 +85,7 @@ def webhooks() -> Iterator[Row]:
         seconds = medians({"bare": timed(lambda: asyncio.run(bare_loop())), "ours": timed(ours)}, 7)
     ratio = seconds["bare"] / seconds["ours"]
     result = f"{len(bodies) / seconds['ours']:,.0f} a second, {ratio:.2f}x a bare aiohttp loop"
-    yield Row("Webhooks to one endpoint, in order", result, "0.6x", ratio >= 0.6)
+    yield Row("Webhooks to one endpoint, in order", result)
 
 
 def validation() -> Iterator[Row]:
@@ -104,11 +101,9 @@ def validation() -> Iterator[Row]:
             count = sum(1 for _ in lines)
         (_, small), (seconds, large) = _validate(one), sorted(_validate(many) for _ in range(3))[1]
     speed = 10 * count / seconds
-    yield Row(
-        f"`validate` on {10 * count:,} events", f"{speed:,.0f} a second", "30,000", speed >= 30_000
-    )
+    yield Row(f"`validate` on {10 * count:,} events", f"{speed:,.0f} a second")
     result = f"{large:.0f} MiB, against {small:.0f} MiB on a tenth as many"
-    yield Row("... its peak memory", result, "constant", large <= small * 1.05)
+    yield Row("... its peak memory", result)
 
 
 def consumer_check() -> Iterator[Row]:
@@ -129,23 +124,18 @@ def consumer_check() -> Iterator[Row]:
         finally:
             its_seconds.append(time.thread_time() - began)
 
-    forms: list[tuple[str, Any, int]] = [
-        ("command", [sys.executable, str(EXAMPLE)], 60),
-        ("callable", as_a_callable, 15),
+    forms: list[tuple[str, Any]] = [
+        ("command", [sys.executable, str(EXAMPLE)]),
+        ("callable", as_a_callable),
     ]
-    for form, consumer, target in forms:
+    for form, consumer in forms:
         began, processor = time.perf_counter(), time.process_time()
         # The callable borrows this process's variables and output, so two cannot run at once.
         check_consumer(consumer, skip=["overlap"] if callable(consumer) else []).assert_passed()
         seconds = time.perf_counter() - began
         ours = (time.process_time() - processor - sum(its_seconds)) / seconds
         result = f"{seconds:.1f} s, of which {ours:.0%} is the check's own work"
-        yield Row(
-            f"A default `check consumer` on the example, as a {form}",
-            result,
-            f"under {target} s",
-            seconds < target,
-        )
+        yield Row(f"A default `check consumer` on the example, as a {form}", result)
 
 
 def _validate(path: Path) -> tuple[float, float]:

@@ -4,10 +4,10 @@ import json
 import resource
 import sys
 import threading
-import time
 
-from benchmarks.harness import NOW
+from benchmarks.harness import NOW, medians, timed
 from mockserver import MockServer
+from mockserver.sandbox.api.sandbox import live_of
 
 
 def peak_bytes() -> int:
@@ -16,17 +16,23 @@ def peak_bytes() -> int:
 
 
 def history(people: int, days: int) -> None:
-    server = MockServer()
-    server.sandbox("demo", now=NOW, people=20, days=1)  # So that imports are not timed.
-    started = time.perf_counter()
-    sandbox = server.sandbox("demo", now=NOW, people=people, days=days)
-    seconds, memory = time.perf_counter() - started, peak_bytes()
-    sizes = [len(event.body) for event in sandbox.people_first.events()]
-    print(
-        json.dumps(
-            {"events": len(sizes), "seconds": seconds, "memory": memory, "encoded": sum(sizes)}
-        )
-    )
+    """Timed a tenth at a time."""
+    sandbox = MockServer().sandbox("demo", now=NOW, people=people, days=1)
+    log = live_of(sandbox).state.log
+    seconds = []
+    events = []
+    for _ in range(10):
+        before = log.size
+        seconds.append(timed(lambda: sandbox.clock.advance(f"{days // 10}d"))())
+        events.append(log.size - before)
+    sizes = {"memory": peak_bytes(), "encoded": sum(map(len, log.bodies))}
+    print(json.dumps({"events": events, "seconds": seconds, **sizes}))
+
+
+def snapshot(people: int, days: int) -> None:
+    company = MockServer().sandbox("demo", now=NOW, people=people, days=days).people_first
+    seconds = medians({"all": timed(company.snapshot)})["all"]
+    print(json.dumps({"seconds": seconds, "rows": sum(map(len, company.snapshot().values()))}))
 
 
 def entries(port: int, count: int) -> None:
@@ -40,4 +46,6 @@ def entries(port: int, count: int) -> None:
 
 
 if __name__ == "__main__":
-    {"history": history, "entries": entries}[sys.argv[1]](*map(int, sys.argv[2:]))
+    {"history": history, "snapshot": snapshot, "entries": entries}[sys.argv[1]](
+        *map(int, sys.argv[2:])
+    )

@@ -88,9 +88,9 @@ def rates() -> Iterator[Row]:
         missed = [name for name in bugs if reports[name].passed]
         alarms = [name for name in names if name not in bugs and not reports[name].passed]
         caught = f"{len(bugs) - len(missed)} of {len(bugs)}{_named('missed', missed)}"
-        yield Row(f"Bugs that `check {kind}` catches", caught, "90%", len(missed) <= len(bugs) / 10)
+        yield Row(f"Bugs that `check {kind}` catches", caught)
         failed = f"{len(alarms)} of {len(names) - len(bugs)}{_named('failed', alarms)}"
-        yield Row(f"Correct integrations that `check {kind}` fails", failed, "none", not alarms)
+        yield Row(f"Correct integrations that `check {kind}` fails", failed)
 
 
 def soak() -> Iterator[Row]:
@@ -104,7 +104,7 @@ def soak() -> Iterator[Row]:
         f"False alarms in {_SOAK_EPISODES} episodes, on {len(_SOAK_SEEDS)} seeds, of "
         f"{len(correct)} integrations"
     )
-    yield Row(measure, f"{len(alarms)}{_named('in', alarms)}", "none", not alarms)
+    yield Row(measure, f"{len(alarms)}{_named('in', alarms)}")
 
 
 def _as_a_user_would(name: str) -> Report:

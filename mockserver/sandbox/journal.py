@@ -101,7 +101,7 @@ class Outline(NamedTuple):
     status: int | None
 
 
-class JournalEntry(NamedTuple):
+class JournalEntry(Struct, frozen=True, gc=False):
     # With its credentials, so that an assertion can compare them. Show only `masked()`.
     request: Request
     outline: Outline

@@ -1,5 +1,6 @@
 """uvicorn's HTTP parser, mended where real clients meet its edges."""
 
+import asyncio
 import re
 
 import httptools
@@ -24,6 +25,10 @@ class HttpProtocol(HttpToolsProtocol):
     _head_size = 0
     _is_refused = False
     _replay = b""
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        self.access_log = False  # The journal is the log, and it masks credentials.
 
     def data_received(self, data: bytes) -> None:
         self._unset_keepalive_if_required()

@@ -19,15 +19,16 @@ TableRow: TypeAlias = dict[str, Any]
 
 def rows_of(company: Company, table: str, people: Iterable[Person] | None = None) -> list[TableRow]:
     """In order of personal reference. Nothing in them is shared with the company."""
+    people = company.roll["everyone"] if people is None else people
+    if table == "time_pairs":  # Those are whole and plain already, and there are many of them.
+        return [row for person in people for row in _time_pairs(company, person)]
     columns = columns_of(table)
     rows = []
-    for person in company.roll["everyone"] if people is None else people:
+    for person in people:
         for data in _BY_PERSON[table](company, person):
-            if table != "time_pairs":  # Those are whole already, and there are many of them.
-                labels = data if table == "custom_cards" else {}
-                data = dict.fromkeys(columns) | labels | data | identity(person)
-                data = {name: data[name] for name in (*columns, *labels)}
-            rows.append(data)
+            labels = data if table == "custom_cards" else {}
+            data = dict.fromkeys(columns) | labels | data | identity(person)
+            rows.append({name: data[name] for name in (*columns, *labels)})
     plain: list[TableRow] = to_builtins(rows)
     return plain
 
@@ -79,10 +80,11 @@ def _current_terms(company: Company, person: Person) -> Iterator[TableRow]:
 def _time_pairs(company: Company, person: Person) -> Iterator[TableRow]:
     for pair in company.time_pairs_of[person.id]:
         work = pair.work
+        start, end = to_builtins((pair.start.time, pair.end and pair.end.time))
         yield {
             "PersonalReferenceNumber": person.personal_reference,
-            "StartTime": pair.start.time,
-            "EndTime": pair.end and pair.end.time,
+            "StartTime": start,
+            "EndTime": end,
             "Duration": pairs.duration_of(pair),
             "BreakDurationInMinutes": pair.break_minutes,
             "CurrentApprovalStatus": pair.status,
@@ -111,7 +113,6 @@ _BY_PERSON: dict[str, Callable[[Company, Person], Iterable[TableRow]]] = {
     "absences": lambda company, person: (
         absence_data(company, absence) for absence in company.absences_of[person.id]
     ),
-    "time_pairs": _time_pairs,
     "bank_accounts": lambda company, person: (
         bank_accounts.account_data(company, account)
         for account in company.bank_accounts_of[person.id]

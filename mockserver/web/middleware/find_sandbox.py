@@ -24,9 +24,8 @@ class FindSandbox:
         path = own_path(scope)
         route_path = self._api.route_path(path)
         scope = {**scope, "path": scope.get("root_path", "") + route_path}
-        if not scope[
-            "query_string"
-        ].isascii():  # curl sends raw UTF-8, and Starlette reads Latin-1.
+        # curl sends raw UTF-8, and Starlette reads Latin-1.
+        if not scope["query_string"].isascii():
             scope["query_string"] = quote_from_bytes(scope["query_string"], _ASCII).encode()
         request = Request(scope, receive)
         context = self._sandboxes.context

@@ -1,5 +1,8 @@
 """Records each request just before its answer leaves, and adds our notes to that answer."""
 
+from array import array
+from functools import lru_cache
+
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from mockserver.core import limits
@@ -15,6 +18,9 @@ _CUT_BY_STATUS: dict[int | None, tuple[str, ...]] = {
     414: ("query", "json"),
     431: ("headers", "json"),
 }
+# A poller's thousands of requests have the same headers and path, and can share one copy of them.
+_KINDS_OF_REQUEST = 32
+_shared_outline = lru_cache(_KINDS_OF_REQUEST)(Outline)
 
 
 class KeepJournal:
@@ -76,14 +82,15 @@ def _entry(exchange: Exchange, status: int | None) -> JournalEntry:
     body = body_of(exchange.request)
     cut = _CUT_BY_STATUS.get(status, ("json",) if len(body) > limits.JOURNAL_BODY_BYTES else ())
     headers = () if "headers" in cut else scope["headers"]
+    outline = _shared_outline(scope["method"], exchange.path_spellings, status)
     request = Request(
         number=exchange.waiting_entry.request.number if exchange.waiting_entry else number,
         at=exchange.now,
         api=exchange.api.name,
-        method=scope["method"],
-        path=exchange.path,
+        method=outline.method,
+        path=outline.paths[0],
         query_string=scope["query_string"][: limits.URL_BYTES].decode(),
-        headers={name.decode("latin-1"): value.decode("latin-1") for name, value in headers},
+        headers=_shared_headers(tuple(map(tuple, headers))),
         body=body[: limits.JOURNAL_BODY_BYTES],
         status=status,
         warnings=tuple(exchange.warnings),
@@ -91,9 +98,16 @@ def _entry(exchange: Exchange, status: int | None) -> JournalEntry:
         faults=tuple(active.label for active in exchange.faults),
         poll=exchange.poll,
     )
-    outline = Outline(request.method, exchange.path_spellings, status)
     served = exchange.served if status == 200 else ()
+    if isinstance(served, list):
+        served = array("I", served)  # An eighth of the memory.
     return JournalEntry(request, outline, cut, served, exchange.has_next_page)
+
+
+@lru_cache(_KINDS_OF_REQUEST)
+def _shared_headers(headers: tuple[tuple[bytes, bytes], ...]) -> dict[str, str]:
+    """Only copies of it leave the journal."""
+    return {name.decode("latin-1"): value.decode("latin-1") for name, value in headers}
 
 
 def _added_headers(exchange: Exchange, status: int) -> list[tuple[bytes, bytes]]:

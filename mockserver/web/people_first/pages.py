@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
-from urllib.parse import parse_qsl, quote
+from urllib.parse import quote
 from zlib import crc32
 
 import msgspec
@@ -16,6 +16,7 @@ from mockserver.people_first.selection import select
 from mockserver.sandbox.faults.pages import PageFault, bend_events
 from mockserver.sandbox.journal import JournalEntry, Poll
 from mockserver.sandbox.state import SandboxState
+from mockserver.web.requests import query_pairs
 
 PATH = "/rtpi/eventstream"
 
@@ -33,7 +34,7 @@ def build_page(
     state: SandboxState, request: Request, faults: Sequence[PageFault], warnings: list[str]
 ) -> Page:
     log = state.log
-    pairs = request.query_params.multi_items()
+    pairs = query_pairs(request.scope["query_string"].decode())
     query = parse_query(pairs, state.settings, log.by_type, warnings)
     order = state.settings.order
     for fault in faults:
@@ -65,7 +66,7 @@ def page_again(log: EventLog, entry: JournalEntry) -> bytes:
     """The same bytes as a poll got, if no fault touched them, but for a masked key in a link."""
     request = entry.masked()
     assert request.poll is not None
-    pairs = parse_qsl(request.query_string, keep_blank_values=True)
+    pairs = query_pairs(request.query_string)
     return _encode(request.poll, _hrefs(request.poll, pairs), _bodies_at(log, entry.served))
 
 
