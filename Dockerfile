@@ -1,4 +1,4 @@
-# Untested: no container engine was at hand when this was written.
+# CI does not build this image, so it is untested.
 FROM python:3.13-slim AS build
 COPY . /source
 RUN python -m venv /opt/mockserver \

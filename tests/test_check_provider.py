@@ -153,3 +153,9 @@ def test_report_holds_no_token_and_no_personal_value(bent, tmp_path):
     assert (result.returncode, "lastName must be at most 80" in everything) == (1, True)
     for secret in (sandbox.token, *(person.last_name for person in sandbox.people_first.people())):
         assert secret not in everything
+
+
+def test_environment_is_sent_and_replayed(mock_sandbox):
+    report = check(mock_sandbox, hazards=["stream-authentication"], environment="uat")
+    assert {request.headers["environmentcode"] for request in mock_sandbox.requests} == {"uat"}
+    assert "--environment uat" in report.results[0].replay

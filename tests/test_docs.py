@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import subprocess
 import sys
 from pathlib import Path
 
@@ -11,7 +12,12 @@ from support import ROOT, cli
 from mockserver.checks import PROVIDER_CHECKS, each_hazard
 from mockserver.core import limits
 
-PAGES = [ROOT / "README.md", ROOT / "fixtures/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "CHANGELOG.md",
+    ROOT / "fixtures/README.md",
+    *sorted((ROOT / "docs").glob("*.md")),
+]
 
 
 def read(name):
@@ -44,6 +50,16 @@ def test_every_python_example_runs(pytester, monkeypatch):
         - 1
     )
     assert blocks("README.md", "python")[0] in examples[0]
+
+
+@pytest.mark.slow
+def test_recipes_for_other_languages_run(tool, monkeypatch):
+    tool("node")
+    tool("javac")
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=":")
+    follow = [sys.executable, "tools/walkthrough.py", "docs/other-languages.md"]
+    result = subprocess.run(follow, cwd=ROOT, capture_output=True, text=True)
+    assert result.stdout.startswith("2 commands"), result.stderr
 
 
 def test_scenario_example_loads_and_plays(mock_server, tmp_path):

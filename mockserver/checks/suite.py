@@ -26,6 +26,7 @@ DEFAULT_OUTPUT_DIR = ".mockserver"
 
 _MOST_EPISODES = 100_000
 _LONGEST_TIMELINE = 120
+_UNFINISHED_NAMED = 6
 
 
 class Plan(NamedTuple):
@@ -232,7 +233,10 @@ class Suite:
             reasons.setdefault(result.summary, []).append(result.name)
         finished = {result.name for result in self._results}
         if unfinished := [name for name in self._names if name not in finished]:
-            reasons[why_stopped] = unfinished
+            are_few = len(unfinished) <= _UNFINISHED_NAMED
+            reasons[why_stopped] = (
+                unfinished if are_few else [f"the other {len(unfinished)} hazards"]
+            )
         notes = [
             f"Not judged: {', '.join(names)}, because {why}." for why, names in reasons.items()
         ]

@@ -192,6 +192,7 @@ def _credential(flag: str, variable: str, default: str | None = None) -> Callabl
 @option("--api", type=click.Choice(["people-first", "time-entries", "both"]), default="both")
 @_credential("--tenant", "PEOPLE_FIRST_TENANT", "demo")
 @_credential("--token", "PEOPLE_FIRST_TOKEN", "demo-token")
+@option("--environment", metavar="CODE", help="People First's EnvironmentCode, if it has one.")
 @option("--time-entries-url", metavar="URL", help="Ends in /v1.  [default: URL/v1]")
 @_credential("--account", "TIME_ENTRIES_ACCOUNT")
 @_credential("--time-entries-token", "TIME_ENTRIES_TOKEN")

@@ -158,7 +158,9 @@ class _Tracer:
     def _who(self, difference: Difference) -> str:
         row = difference.right or difference.held or {}
         person = self._person(row)
-        return describe(person) if person else self._shown(row, self._spec.key) or "Somebody"
+        if person:
+            return describe(person)
+        return self._shown(row, _REFERENCES) or self._shown(row, self._spec.key) or "Somebody"
 
     def _which_row(self, difference: Difference) -> str:
         key = [name for name in self._spec.key if name not in difference.columns]

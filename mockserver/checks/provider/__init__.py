@@ -36,6 +36,7 @@ def check_provider(
     *,
     tenant: str = "demo",
     token: str = "demo-token",
+    environment: str | None = None,
     time_entries_url: str | None = None,
     account: str | None = None,
     time_entries_token: str | None = None,
@@ -51,6 +52,8 @@ def check_provider(
     pause = None if pace is None else parse_duration(pace) / SECOND
     root = url.rstrip("/").removesuffix("/api/v1").removesuffix("/v1")
     stream_headers = {"Authorization": f"Bearer {token}", "TenantCode": tenant}
+    if environment:
+        stream_headers["EnvironmentCode"] = environment
     entry_headers = {
         "Authorization": f"Bearer {time_entries_token or token}",
         "X-Xurrent-Account": account or tenant,
@@ -73,6 +76,7 @@ def check_provider(
             ["check", "provider", url],
             hazard=name,
             tenant=tenant,
+            environment=environment,
             time_entries_url=time_entries_url,
             account=account,
             write=name in WRITING_CHECKS,
