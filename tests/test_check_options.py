@@ -142,6 +142,8 @@ def test_command_that_never_exits_is_told_of_worker():
     assert report.results[1].summary == "not run, because even its first turn does not end"
 
 
+# It can be ended at any line, even one between opening a socket and taking care of it.
+@pytest.mark.filterwarnings("ignore:unclosed <socket:ResourceWarning")
 def test_callable_can_be_a_worker_and_is_ended_afterwards():
     threads = []
 
