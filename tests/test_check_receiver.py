@@ -115,7 +115,7 @@ def test_correct_receiver_passes_again_and_again():
     [
         ("every-type", OnlyKnownTypes, "An unknown type got 400"),
         ("raw-bytes", SignsWhatItParsed, "re-encoding would change got 401"),
-        ("forged", SkipsAMissingSignature, "No signature got 200"),
+        ("forged", SkipsAMissingSignature, "A body with no signature got 200"),
         ("forged", ActsBeforeRefusing, "Another key's signature was acted on 1 time, not 0"),
         ("forged", RefusesEverything, "Nothing was accepted"),
         ("malformed-signature", ComparesText, "not ASCII got 500"),

@@ -26,6 +26,19 @@ def test_name_finds_all_their_events_after_a_change_and_a_deletion(control, comp
     assert control.get("/events", params={"search": search}).json()["total"] == hers
 
 
+def test_letters_with_a_stroke_and_a_curly_apostrophe(control, company):
+    company.hire(first_name="Łukasz", last_name="Søren-O'Brien")
+    assert control.get("/people", params={"search": "lukasz soren o’brien"}).json()["total"] == 1
+
+
+def test_failure_that_was_made_good_is_not_the_cause(control, stream, zoe, mock_sandbox):
+    mock_sandbox.faults.add({"kind": "status", "times": 1})
+    for _ in range(2):
+        stream.ask("page[Limit]=2")
+    (only,) = control.get("/missed").json()["causes"]
+    assert only["cause"] == "They were on pages that you did not fetch"
+
+
 def test_person_has_only_their_own_rows(control, company, zoe):
     alone = company.snapshot()
     company.hire()

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from support import NOW, ROOT, Stream, cli
 
-from mockserver import MockServer, event_types
+from mockserver import MockServer, assert_valid, event_types
 
 MARKUP = "<img src=x onerror=alert(1)><script>alert(2)</script>"
 expect.set_options(timeout=20_000)
@@ -155,6 +155,14 @@ def test_person_is_found_by_name_and_has_a_page(page, server):
     expect(page.get_by_role("img", name=chart)).to_be_visible()
     for text in ("Annual leave", "2 h 00 min", "closedTimePairCreated"):
         expect(page.get_by_role("cell", name=text)).to_be_visible()
+    company.record_time_pair(zoe, start_time="-50m", end_time="-40m")
+    press(page, "Act on")
+    page.get_by_label("Action").select_option("delete_time_pair")
+    page.get_by_label("Time pair", exact=True).select_option(
+        label="2026-03-02 06:00, AwaitingApproval"
+    )
+    fill_in(page)
+    expect(page.get_by_role("cell", name="2 h 00 min")).to_have_count(0)
     company.delete_person(zoe)
     expect(page.get_by_text("no such person")).to_be_visible()
 
@@ -169,9 +177,13 @@ def test_raising_an_event_and_its_errors(page, server):
     fill_in(page, "OccupancySalaryTimelineChanged", person="zoe", rateOfPay="52000.5", lag="soon")
     expect(dialog.get_by_role("alert")).to_contain_text('Lag: "soon" is not a duration')
     expect(dialog.get_by_label("Lag")).to_be_focused()
-    fill_in(page, lag="")
+    fill_in(page, lag="", effective_date="2026-04-01")
     expect(page.get_by_role("status")).to_contain_text("Raised occupancySalaryTimelineChanged")
-    assert company.snapshot()["current_terms"][0]["rateOfPay"] == 52000.5
+    last = company.snapshot()["salaries"][-1]
+    assert (last["startDate"], last["rateOfPay"]) == ("2026-04-01", 52000.5)
+    assert_valid(
+        company.events("OccupancySalaryTimelineChanged")[-1].as_stream_event(), strict=True
+    )
 
 
 def test_no_form_shows_a_name_or_a_backtick_from_the_code(page, server):
@@ -198,6 +210,9 @@ def test_sandbox_is_created_configured_reset_and_deleted(page, server):
     press(page, "New sandbox")
     fill_in(page, "new-starter", name="trial", now=NOW)
     go(page, "Settings")
+    expect(page.get_by_label("Rate limit")).to_have_value("false")
+    server.sandboxes["trial"].configure(rate_limit=True)
+    expect(page.get_by_label("Rate limit")).to_have_value("true")
     page.get_by_label("Max lag").fill("ages")
     press(page, "Save settings")
     expect(page.get_by_role("main").get_by_role("alert")).to_contain_text("Max lag: ")

@@ -98,3 +98,13 @@ def test_override_that_breaks_the_schema_changes_nothing(company, event_type, ov
     with pytest.raises(InputError, match=reason):
         company.emit(event_type, event_data=overrides)
     assert company.events() == []
+
+
+def test_dated_revision_keeps_the_later_ones(company, zoe):
+    company.change_salary(zoe, rate_of_pay=50_000, effective_date="2026-09-01")
+    revision = {"startDate": "2026-04-01", "rateOfPay": 41_000}
+    event = company.emit("OccupancySalaryTimelineChanged", zoe, salaryRevisions=revision)
+
+    told = [(each["startDate"], each["rateOfPay"]) for each in event.data["salaryRevisions"]]
+    true = [(row["startDate"], row["rateOfPay"]) for row in company.snapshot()["salaries"]]
+    assert told == true[1:] == [("2026-04-01", 41_000), ("2026-09-01", 50_000)]

@@ -1,6 +1,7 @@
 """The parts of a failure that a page can lay out: what happened when, and what is wrong."""
 
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Literal, TypeAlias
 
 from msgspec import Struct
@@ -41,8 +42,17 @@ def note(text: str) -> TimelineItem:
 
 
 def shortened(items: Sequence[TimelineItem], most: int) -> list[TimelineItem]:
-    """Its beginning and its end."""
+    """It keeps what went wrong, with the lines around that, and then its beginning and its end."""
     if len(items) <= most:
         return list(items)
-    half = most // 2
-    return [*items[:half], note(f"... {len(items) - 2 * half:,} more lines ..."), *items[-half:]]
+    troubles = [n for n, item in enumerate(items) if item.kind in ("lost", "trouble")]
+    near_trouble = [n for trouble in troubles for n in (trouble, trouble - 1, trouble + 1)]
+    from_the_ends = [n for step in range(most) for n in (step, len(items) - 1 - step)]
+    wanted = [n for n in (*near_trouble[: most // 2], *from_the_ends) if 0 <= n < len(items)]
+    kept = set(list(dict.fromkeys(wanted))[:most])
+    lines = []
+    for is_kept, numbers in groupby(range(len(items)), kept.__contains__):
+        group = [items[n] for n in numbers]
+        is_worth_a_gap = not is_kept and len(group) > 1
+        lines += [note(f"... {len(group):,} more lines ...")] if is_worth_a_gap else group
+    return lines

@@ -73,9 +73,13 @@ def unknown(kind: str, word: object, choices: Iterable[str]) -> str:
     if match := nearest(str(word), options):
         return f"{message} Did you mean {quote(match)}?"
     if 0 < len(options) <= 16:
-        return f"{message} Choose from: {printable(', '.join(options))}."
+        return f"{message} Choose from: {printable(_separator_for(options).join(options))}."
     return message
 
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def _separator_for(options: Iterable[str]) -> str:
+    return "; " if any("," in option for option in options) else ", "

@@ -130,6 +130,11 @@ def _checked(event_type: str, overrides: Mapping[str, Any]) -> dict[str, Any]:
     # A revision's field by itself, such as rateOfPay, is for the revision that changes.
     revision: dict[str, Any] = {}
     nested = revision_fields(event_type)
+    # So is an object in place of the list, which can also give that revision's startDate.
+    for name, _ in nested.values():
+        if isinstance(patch.get(name), dict):
+            holder = name
+            revision = patch.pop(name)
     for name in [name for name in patch if name.lower() in nested]:
         holder = nested[name.lower()][0]
         if holder in patch:

@@ -24,11 +24,15 @@ _OWNER_FIELDS = (
 )
 _OWNER = re.compile(rf'"(?:{"|".join(_OWNER_FIELDS)})":("(?:[^"\\]|\\.)*")'.encode())
 _ACCENTS = re.compile("[\u0300-\u036f]")
+# Unicode does not take these for a letter and an accent.
+_PLAIN = str.maketrans(
+    {"ł": "l", "ø": "o", "đ": "d", "ı": "i", "ħ": "h", "æ": "ae", "œ": "oe", "’": "'"}
+)
 
 
 def folded(text: str) -> str:
     """So that "zoe" finds Zoë."""
-    return _ACCENTS.sub("", unicodedata.normalize("NFKD", text)).casefold()
+    return _ACCENTS.sub("", unicodedata.normalize("NFKD", text)).casefold().translate(_PLAIN)
 
 
 def has_every_word(text: str, search: str) -> bool:

@@ -17,6 +17,8 @@ _LONGEST_URL = 3 * limits.URL_BYTES
 _LARGEST_HEAD = _LONGEST_URL + 3 * limits.HEADER_BYTES
 _LINGER_SECONDS = 5
 _SPACE_IN_URL = re.compile(rb"[A-Z]{3,7} /[^ \r\n]* (?!HTTP/)[^\r\n]* HTTP/1")
+# Older parsers do not say that this is a fault of the URL.
+_NOT_ASCII_IN_URL = re.compile(rb"[A-Z]{3,7} /[!-~]*[\x80-\xff]")
 _ENCODE_IT = "Percent-encode each space, and each character that is not ASCII: a space is %20."
 
 
@@ -52,7 +54,7 @@ class HttpProtocol(HttpToolsProtocol):
             return replay and replay + data[stop.args[0] :]
         except httptools.HttpParserError as error:
             is_bad_url = isinstance(error, httptools.HttpParserInvalidURLError)
-            if is_bad_url or _SPACE_IN_URL.match(data):
+            if is_bad_url or _SPACE_IN_URL.match(data) or _NOT_ASCII_IN_URL.match(data):
                 self._refuse(HttpError(400, f"The URL is not valid. {_ENCODE_IT}", _ENCODE_IT))
             elif not self._is_refused:
                 self.send_400_response("Invalid HTTP request. This server speaks HTTP/1.1.")

@@ -21,6 +21,7 @@ from mockserver.sandbox.journal import Request
 from mockserver.time_entries.records import Member, TimeEntry
 
 _ROWS_SHOWN = 3
+_UNDOING = ("TimePairDeleted", "TimePairRejected", "TimePairChanged")
 _FIND_THE_PAIR = (
     "Find a pair by its person and PreviousStartTime or StartTime, and undo what was booked."
 )
@@ -73,7 +74,8 @@ class Inquiry:
             or self._outdated(mistake)
             or self._left_out(mistake)
         )
-        return [*self._facts(mistake), f"It was held to this rule: {self._rule}.", *cause]
+        opening = [f"About {mistake.sheet.name} {_when(mistake)}:"] * (len(mistakes) > 1)
+        return [*opening, *self._facts(mistake), f"It was held to this rule: {self._rule}.", *cause]
 
     def _facts(self, mistake: Mistake) -> Iterator[str]:
         for pair in self._pairs(mistake)[:_ROWS_SHOWN]:
@@ -199,7 +201,9 @@ class Inquiry:
             return self._hazard.advice
         if any(request.faults and request.method == "GET" for request in turn.requests):
             return 'A read that failed has not said "there is none".'
-        return "After a failed run, neither skip the rest nor redo the start."
+        return (
+            "After a run fails, the next must do what is left, and must not repeat what was done."
+        )
 
     def _first_page_only(self) -> list[str]:
         paged = {r.path for r in self._requests if {"page", "search_after"} & r.query.keys()}
@@ -227,6 +231,7 @@ class Inquiry:
         alike = Counter((entry.date, entry.time_spent) for entry in self._entries(mistake))
         last_word = self._events(mistake)[-1:]
         was_edited = any(event.type == "TimePairChanged" for _, event in self._events(mistake))
+        was_edited |= any(event.type in _UNDOING for _, event in last_word)
         if (
             mistake.wrong.surplus < 0
             or max(alike.values(), default=0) < 2
@@ -249,8 +254,7 @@ class Inquiry:
                     "Apply each pair's events in order of timeOfCreation, whichever poll "
                     "brings them.",
                 ]
-        undoing = ("TimePairDeleted", "TimePairRejected", "TimePairChanged")
-        for event in (event for event in reversed(events) if event.type in undoing):
+        for event in (event for event in reversed(events) if event.type in _UNDOING):
             data = event.data
             moved = data["PreviousStartTime"] not in (None, data["StartTime"])
             story = [f"You fetched this: {audit.introduce(self._state, event)}"]

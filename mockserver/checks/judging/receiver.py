@@ -126,10 +126,7 @@ def _is_owed(body: Body, bodies: Sequence[Body]) -> bool:
 
 
 def _acted_on(bodies: Sequence[Body], right: int) -> list[str]:
-    labels = ((b.label.replace("No signature", "A body with no signature"), b) for b in bodies)
-    lines = (
-        f"{label} was acted on {counted(b.effects, 'time')}, not {right}." for label, b in labels
-    )
+    lines = (f"{b.label} was acted on {counted(b.effects, 'time')}, not {right}." for b in bodies)
     return list(dict.fromkeys(lines))[:_LINES_SHOWN]
 
 

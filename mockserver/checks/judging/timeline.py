@@ -16,6 +16,7 @@ from mockserver.people_first.events import Event
 from mockserver.people_first.log import EventLog
 
 _EVENTS_NAMED = 2
+_FIELDS_TOLD = ("person_id", "date", "time_spent")
 
 
 def timeline_of(
@@ -119,6 +120,6 @@ def _request(log: EventLog, heard: Heard) -> str:
         )
         return f"your poll asks for {asked}, and {end}{faults}"
     body = request.json if isinstance(request.json, dict) else {}
-    said = ", ".join(f"{name} {body[name]}" for name in ("date", "time_spent") if name in body)
+    said = ", ".join(f"{name} {body[name]}" for name in _FIELDS_TOLD if name in body)
     sent = f"{request.method} {request.path}{f' ({said})' if said else ''}"
     return f"your {sent} gets {request.status or 'no answer'}{faults}"

@@ -97,7 +97,9 @@ class Sender:
 
     def forged(self, event: Event, kind: str) -> Shot:
         body = event.webhook_body()
-        return Shot(kind, body, FORGERIES[kind](body, self.secret), is_genuine=False)
+        # Replay files hold the kind, which by itself would read as "none of them".
+        label = "A body with no signature" if kind == "No signature" else kind
+        return Shot(label, body, FORGERIES[kind](body, self.secret), is_genuine=False)
 
     def play(self, beats: Iterable[Beat]) -> list[Shot]:
         """Each turn, and the end, sends what has been received by then."""

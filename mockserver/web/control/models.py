@@ -150,6 +150,8 @@ class PersonView(Struct):
     # By job reference.
     job_titles: dict[str, str]
     snapshot: dict[str, list[dict[str, Any]]]
+    # By the name of an action's argument: each id that it can take, with a label. Newest first.
+    records: dict[str, list[tuple[int | str, str]]]
 
 
 class Compared(Struct):

@@ -1,10 +1,12 @@
 """Control routes that show the company's people."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from mockserver.core.encoding import to_builtins
-from mockserver.people_first.records import Person
+from mockserver.people_first.company import Company
+from mockserver.people_first.records import Occupancy, Person, TimePair
 from mockserver.people_first.searching import has_every_word
 from mockserver.people_first.snapshot.rows import rows_of
 from mockserver.people_first.snapshot.tables import TABLES
@@ -43,7 +45,35 @@ def get_person(sandbox: Sandbox, person: str) -> models.PersonView:
             timezone=state.settings.timezone,
             job_titles={job.id: value_on(job.titles, company.today) for job in jobs},
             snapshot={table: rows_of(company, table, [found]) for table in TABLES},
+            records=_records_of(company, found),
         )
+
+
+def _records_of(company: Company, person: Person) -> dict[str, list[tuple[int | str, str]]]:
+    def job(held: Occupancy) -> str:
+        title = value_on(company.jobs[held.job_reference].titles, company.today)
+        return f"{title}, from {held.start_date}"
+
+    def pair(each: TimePair) -> str:
+        return f"{each.start.time.astimezone(company.policy.zone):%Y-%m-%d %H:%M}, {each.status}"
+
+    kinds: dict[str, tuple[Any, Callable[[Any], str]]] = {
+        "job": (company.occupancies_of, job),
+        "absence": (
+            company.absences_of,
+            lambda each: f"{each.absence_type.name}, {each.start_date}",
+        ),
+        "pair": (company.time_pairs_of, pair),
+        "account": (
+            company.bank_accounts_of,
+            lambda each: f"{each.bank_name}, {each.account_number}",
+        ),
+        "card": (company.custom_cards_of, lambda each: f"{each.card_name} #{each.id}"),
+    }
+    return {
+        argument: [(row.id, label(row)) for row in reversed(index[person.id])]
+        for argument, (index, label) in kinds.items()
+    }
 
 
 def _show(state: SandboxState, person: Person) -> dict[str, Any]:

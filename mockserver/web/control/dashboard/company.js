@@ -1,5 +1,6 @@
 // People and time entries.
 
+import { read } from "./api.js";
 import { badge, button, card, h, json, openDialog, search } from "./dom.js";
 import { openActions } from "./forms.js";
 import { liveList } from "./list.js";
@@ -10,7 +11,10 @@ const isAboutAnEntry = (name, schema) => schema.required.includes("entry");
 const offer = (label, names, attributes) =>
   button(label, () => openActions(label, (name) => names.includes(name)), attributes);
 
-export const actOn = (person) => openActions(nameOf(person), isAboutAPerson, { person: person.id });
+export async function actOn(person) {
+  const { records } = await read(`people/${person.id}`);
+  await openActions(nameOf(person), isAboutAPerson, { person: person.id }, records);
+}
 
 export function peopleView() {
   const list = liveList({

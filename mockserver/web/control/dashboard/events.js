@@ -48,7 +48,10 @@ export async function eventsView() {
   const types = Object.keys(await constant("event-types")).map((name) => [name, name]);
   const picture = h("div");
   const paint = painter(picture);
-  const legend = h("span", { class: "quiet" }, "○ created  ● received  ┆ poll. Spaced by order, not by length.");
+  const legend = [
+    h("span", { class: "quiet" }, "○ created, ● received, ┆ your poll. In order, but not to scale."),
+    h("span", {}, badge("fetched", "good"), " ", badge("never fetched", "warn"), " ", badge("not yet visible", "quiet")),
+  ];
   const tools = [
     select("Type", [["", "Any"], ...types], list.filter("type")),
     select("State", STATES, list.filter("state")),

@@ -29,10 +29,10 @@ export function faultsView() {
     columns: {
       Fault: (fault) => `${fault.kind} #${fault.id}`,
       Options: (fault) => h("code", {}, optionsOf(fault)),
-      Struck: (fault) => `${fault.struck} of ${fault.matched}`,
+      Struck: (fault) => `${fault.struck} of the ${fault.matched} that it has matched`,
       Actions: (f) => button("Remove", () => act("DELETE", `faults/${f.id}`), { key: `remove-${f.id}` }),
     },
   });
-  const tools = [button("Clear all", () => act("DELETE", "faults")), button("Add a fault", addFault, { class: "primary" })];
+  const tools = [button("Remove all", () => act("DELETE", "faults")), button("Add a fault", addFault, { class: "primary" })];
   return { elements: [card("Faults", tools, list.element)], refresh: list.refresh };
 }

@@ -4,6 +4,7 @@ import { session } from "./api.js";
 import { h } from "./dom.js";
 import { labelFor, prose } from "./words.js";
 
+const FREQUENCIES = { A: "A (a year)", M: "M (a month)", W: "W (a week)", H: "H (an hour)" };
 let fieldsMade = 0;
 
 const branchesOf = (schema) => (schema.anyOf ?? [schema]).filter((branch) => branch.type !== "null");
@@ -25,9 +26,13 @@ const KINDS = {
   duration: () => ({ ...KINDS.text({}), hint: "Such as 90s, 15m, 8h or 3d." }),
   boolean: () => plain(h("select", {}, option(""), option("true", "Yes"), option("false", "No")), JSON.parse),
   choice: (schema) => {
-    const label = (value) => (value.includes("_") ? labelFor(value) : value);
+    const label = (value) => FREQUENCIES[value] ?? (value.includes("_") ? labelFor(value) : value);
     const options = schema.enum.filter(Boolean).map((value) => option(value, label(value)));
     return plain(h("select", {}, option(""), options), (text) => text);
+  },
+  record: ({ choices }) => {
+    const options = choices.map(([id, label]) => option(JSON.stringify(id), label));
+    return plain(h("select", {}, option("", choices.length ? "The usual one" : "They have none"), options), JSON.parse);
   },
   choices: (schema) => {
     const control = h("select", { multiple: true, size: 6 }, schema.items.enum.map((value) => option(value)));
@@ -40,7 +45,7 @@ const KINDS = {
     const items = (text) => text.split(",").map((word) => word.trim()).filter(Boolean).map(item);
     return { ...plain(h("input", { type: "text" }), items), hint: "Separate them with commas." };
   },
-  json: () => ({ ...plain(h("textarea", { rows: 3, spellcheck: "false" }), parseJson), hint: "As JSON." }),
+  json: () => ({ ...plain(h("textarea", { rows: 3, spellcheck: "false" }), parseJson), hint: 'As JSON, such as {"Size": "M", "Floor": 2}.' }),
 };
 
 const today = () => session.sandbox.now.slice(0, 10);
@@ -58,6 +63,7 @@ function kindOf(schema) {
   const types = schema.types;
   const takes = { date: "date", datetime: "moment", timedelta: "duration" }[schema["x-takes"]];
   if (takes) return takes;
+  if (schema.choices) return "record";
   if (schema.enum) return "choice";
   if (schema.format === "date") return "date";
   if (schema.format === "date-time") return "moment";
@@ -87,14 +93,13 @@ export function field(name, given, { isRequired = false, suggestions, initial } 
   const { control, read, hint } = KINDS[kind](schema);
   const id = `field-${(fieldsMade += 1)}`;
   // Where a schema says what a parameter takes, it lists the forms of text, which a picker replaces.
-  const about = hint && schema["x-takes"] ? null : schema.description?.replace(/([^.])$/, "$1.");
+  const about = hint && schema["x-takes"] ? null : schema.description?.replace("The id or name of a record", "Its ID or its name").replace(/([^.])$/, "$1.");
   const hints = [about, hint, defaultOf(schema)].filter(Boolean).join(" ");
   const attributes = { id, name, autocomplete: "off", "aria-describedby": `${id}-hint` };
   for (const [key, value] of Object.entries(attributes)) control.setAttribute(key, value);
   control.required = isRequired;
   if (suggestions) control.setAttribute("list", `${id}-list`);
   if (initial !== undefined) control.value = [initial].flat().join(", ");
-  else if (isRequired && kind === "date") control.value = today();
   else if (isRequired && kind === "moment") control.value = session.sandbox.now.slice(0, 16);
 
   const label = labelFor(name);

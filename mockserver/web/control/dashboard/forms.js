@@ -13,11 +13,11 @@ function show(error, fields, problem) {
   const named = fields.find(({ name }) => place?.split(/[.[]/).includes(name));
   const quoted = fields.find(({ control }) => control.value && error.message.startsWith(`"${control.value}"`));
   const culprit = error.field ?? named ?? quoted;
-  let text = culprit ? `${culprit.label}: ${culprit === named ? rest : error.message}` : capitalised(error.message);
+  let text = culprit ? `${culprit.label}: ${culprit === named ? rest : error.message}` : error.message;
   for (const { name, label } of fields.filter((each) => each.name.includes("_"))) {
     text = text.replace(new RegExp(`(?<![\\w"])${name}(?![\\w"])`, "gi"), `“${label}”`);
   }
-  problem.textContent = text;
+  problem.textContent = capitalised(text);
   problem.hidden = false;
   culprit?.control.setAttribute("aria-invalid", "true");
   culprit?.control.focus();
@@ -59,6 +59,10 @@ export function form(fields, submitLabel, submit) {
   return h("form", { onsubmit }, grid, h("div", { class: "submit" }, problem, send));
 }
 
+export function confirm(question, consequence, verb, work) {
+  openDialog(question, h("p", {}, consequence), form([], verb, () => work().then(() => "Done.")));
+}
+
 // `schemas` maps each choice to the schema of its values; `fixed` holds values that are not asked.
 export function openForm({ title, choiceLabel, schemas, fixed = {}, suggestions = {}, nameOf = labelFor, submitLabel, submit }) {
   const names = Object.keys(schemas);
@@ -90,8 +94,19 @@ export async function peopleAndJobs() {
 
 export const raised = (events) => (events.length ? `Raised ${events.map((event) => event.eventType).join(", ")}.` : "Done.");
 
-export async function openActions(title, isOffered, fixed) {
-  const actions = Object.entries(await constant("actions")).filter(([name, schema]) => isOffered(name, schema));
+// `records` has the person's own jobs, absences and so on, as [id, label] pairs by argument.
+function withChoices([name, schema], records) {
+  const properties = { ...schema.properties };
+  for (const [argument, choices] of Object.entries(records)) {
+    const takesAnyJob = argument === "job" && ["add_job", "rehire"].includes(name);
+    if (argument in properties && !takesAnyJob) properties[argument] = { choices };
+  }
+  return [name, { ...schema, properties }];
+}
+
+export async function openActions(title, isOffered, fixed, records = {}) {
+  const offered = Object.entries(await constant("actions")).filter(([name, schema]) => isOffered(name, schema));
+  const actions = offered.map((action) => withChoices(action, records));
   openForm({
     title,
     choiceLabel: "Action",

@@ -16,7 +16,7 @@ const TABS = {
   events: ["Events", eventsView, "events"],
   people: ["People", (id) => (id ? personView(id) : peopleView()), "people"],
   "time-entries": ["Time entries", entriesView, "time_entries"],
-  webhooks: ["Webhooks", webhooksView, "deliveries"],
+  webhooks: ["Webhooks", webhooksView],
   faults: ["Faults", faultsView, "faults"],
   requests: ["Requests", requestsView, "requests"],
   settings: ["Settings", sandboxView],

@@ -21,19 +21,21 @@ const hoursOf = ({ contractualHours }) => `${amount(contractualHours ?? 0)} hour
 const status = (code) => code && badge(labelFor(code), TONES[code] ?? "quiet");
 const tableOr = (whenEmpty, columns, rows) => (rows.length ? table(columns, rows) : empty(whenEmpty));
 
-function summary({ person, snapshot, today }) {
+function summary({ person, snapshot, today, job_titles }) {
   const tools = [
     button("All their data", () => openDialog(nameOf(person), json(snapshot))),
     button("Act…", () => actOn(person), { class: "primary", "aria-label": `Act on ${nameOf(person)}` }),
   ];
   const terms = snapshot.current_terms;
+  const forEachJob = (told) =>
+    terms.length > 0 && terms.map((row) => h("div", {}, told(row), terms.length > 1 && ` as ${job_titles[row.jobReference]}`));
   const hasLeft = person.end_date && person.end_date < today;
   const state = hasLeft ? "Has left" : person.start_date > today ? "Starts later" : "Employed";
   const known = {
     Reference: person.personal_reference,
     Status: state,
-    "Full-time pay today": terms.map(payOf).join("; "),
-    "Hours today": terms.map(hoursOf).join("; "),
+    "Rate of pay today": forEachJob(payOf),
+    "Hours today": forEachJob(hoursOf),
     "Person ID": h("code", {}, person.id),
     "ID in time entries": String(person.time_entries_id),
   };
@@ -68,7 +70,8 @@ function job(held, { snapshot, job_titles, today }, width) {
       table({ From: (step) => step.startDate, To: (step) => step.endDate, [title]: (step) => step.label }, steps, "narrow"),
     );
   const dates = `${held.jobReference}, from ${held.startDate}${held.endDate ? ` to ${held.endDate}` : ""}`;
-  const pattern = own(snapshot.working_patterns).findLast((row) => row.startDate <= today);
+  const patterns = own(snapshot.working_patterns);
+  const pattern = patterns.findLast((row) => row.startDate <= today) ?? patterns[0];
   return card(
     `Job: ${job_titles[held.jobReference]}`,
     h("span", { class: "quiet" }, dates, pattern && `. Pattern: ${pattern.name}`),

@@ -4,23 +4,45 @@ import { change, constant } from "./api.js";
 import { openForm, peopleAndJobs, raised } from "./forms.js";
 
 const OWN = {
-  person: { type: "string", description: "Who it is about. By default, the mock picks or hires somebody." },
+  person: { type: "string", description: "By default, the mock picks or hires somebody. A leaver may be reinstated first." },
   lag: { type: "string", "x-takes": "timedelta" },
 };
+const EFFECTIVE_DATE = { type: "string", format: "date", description: "The day from which the change holds. By default, today." };
+const HOW_IT_WORKS =
+  "Whatever you leave empty is made up. A name, rate or date that the action behind it takes changes the company. " +
+  "Any other field, such as an ID, changes only this event.";
 
-// A revision's field can be given by itself, and is then for the revision that changes.
-function fieldsOf({ properties }) {
-  const entries = Object.entries(properties);
-  const isTimeline = ([name]) => name.endsWith("Revisions");
-  const ofRevisions = entries.filter(isTimeline).flatMap(([, list]) => Object.entries(list.items.properties));
-  const fields = [...ofRevisions.filter(([name]) => !(name in properties)), ...entries.filter((entry) => !isTimeline(entry))];
-  return Object.fromEntries(fields.filter(([, schema]) => schema.type !== "null"));
+const isTimeline = ([name]) => name.endsWith("Revisions");
+
+// The fields of the revision that changes, each with the name of the list that it is in.
+function revisionFields({ properties }) {
+  const lists = Object.entries(properties).filter(isTimeline);
+  const fields = lists.flatMap(([list, { items }]) => Object.entries(items.properties).map(([name, schema]) => ({ name, schema, list })));
+  return fields.filter(({ name }) => !name.endsWith("Date") && !(name in properties));
+}
+
+function fieldsOf(type, schema) {
+  const ofRevisions = revisionFields(schema).map(({ name, schema }) => [name, schema]);
+  // Beside revisions, the event's own dates are those of the job, which this event does not move.
+  const isOffered = ([name, { type }]) => type !== "null" && !(ofRevisions.length && /Date$|Revisions$/.test(name));
+  const effective = ofRevisions.length && type.endsWith("Changed") ? [["effective_date", EFFECTIVE_DATE]] : [];
+  return Object.fromEntries([...effective, ...ofRevisions, ...Object.entries(schema.properties).filter(isOffered)]);
+}
+
+function overridesFrom({ effective_date, ...values }, schema) {
+  if (!effective_date) return values;
+  const fields = revisionFields(schema);
+  const given = fields.filter(({ name }) => name in values);
+  const revision = Object.fromEntries(given.map(({ name }) => [name, values[name]]));
+  const others = Object.entries(values).filter(([name]) => !(name in revision));
+  return { ...Object.fromEntries(others), [(given[0] ?? fields[0]).list]: { ...revision, startDate: effective_date } };
 }
 
 export async function raiseEvent() {
-  const schemas = Object.entries(await constant("event-types")).map(([name, schema]) => [
+  const types = await constant("event-types");
+  const schemas = Object.entries(types).map(([name, schema]) => [
     name,
-    { description: `${schema.description} Whatever you leave empty is made up.`, properties: { ...OWN, ...fieldsOf(schema) } },
+    { description: `${schema.description} ${HOW_IT_WORKS}`, properties: { ...OWN, ...fieldsOf(name, schema) } },
   ]);
   openForm({
     title: "Raise an event",
@@ -29,7 +51,8 @@ export async function raiseEvent() {
     suggestions: await peopleAndJobs(),
     nameOf: (name) => name,
     submitLabel: "Raise it",
-    async submit(eventType, { person, lag, ...eventData }) {
+    async submit(eventType, { person, lag, ...values }) {
+      const eventData = overridesFrom(values, types[eventType]);
       return raised((await change("POST", "events", { eventType, person, lag, eventData })).events);
     },
   });

@@ -1,7 +1,8 @@
 // The journal.
 
-import { act, read } from "./api.js";
+import { change, read } from "./api.js";
 import { badge, button, card, h, message, openDialog, search, select, time } from "./dom.js";
+import { confirm } from "./forms.js";
 import { liveList } from "./list.js";
 
 const APIS = [["", "Any"], ["people_first", "People First"], ["time_entries", "Time entries"]];
@@ -36,6 +37,9 @@ async function showRequest(number) {
   );
 }
 
+const deleteAll = () =>
+  confirm("Delete all requests?", "Without them, “Why never fetched?” cannot explain the past.", "Delete", () => change("DELETE", "requests"));
+
 export function requestsView() {
   const list = liveList({
     path: "requests",
@@ -51,7 +55,7 @@ export function requestsView() {
     select("API", APIS, list.filter("api")),
     select("Outcome", OUTCOMES, list.filter("outcome")),
     search("Search", list.filter("search"), "Such as POST 422"),
-    button("Clear", () => act("DELETE", "requests")),
+    button("Delete all…", deleteAll),
   ];
   return { elements: [card("Requests", tools, list.element)], refresh: list.refresh };
 }

@@ -1,9 +1,9 @@
 // Creating, resetting and deleting a sandbox, and its settings.
 
 import { call, change, constant, inSandbox, read, session } from "./api.js";
-import { button, card, facts, h, openDialog } from "./dom.js";
+import { button, card, facts, h, painter } from "./dom.js";
 import { field } from "./fields.js";
-import { controlSchemas, form, openForm } from "./forms.js";
+import { confirm, controlSchemas, form, openForm } from "./forms.js";
 import { counted } from "./words.js";
 
 const ASKED = ["name", "now", "seed", "people", "days"];
@@ -32,16 +32,11 @@ export async function createSandbox() {
 function confirmFirst(verb, consequence, method, path) {
   const { name } = session.sandbox;
   const target = inSandbox(path);
-  async function submit() {
-    await call(method, target);
-    session.open(name);
-    return "Done.";
-  }
-  return button(`${verb}…`, () => openDialog(`${verb} ${name}?`, h("p", {}, consequence), form([], verb, submit)));
+  const work = () => call(method, target).then(() => session.open(name));
+  return button(`${verb}…`, () => confirm(`${verb} ${name}?`, consequence, verb, work));
 }
 
-async function settingsForm() {
-  const [{ Settings }, settings] = await Promise.all([controlSchemas(), read("settings")]);
+function settingsForm(Settings, settings) {
   const fields = Object.entries(Settings.properties).map(([name, schema]) => field(name, schema, { initial: settings[name] }));
   return form(fields, "Save settings", async (values) => {
     // Only what was edited is sent, so that a change which a test has made meanwhile stays.
@@ -60,10 +55,18 @@ export async function sandboxView() {
     confirmFirst("Reset", "It goes back to its scenario. Everything that has happened since is lost.", "POST", "reset"),
     confirmFirst("Delete", "Its company, time entries, webhooks and requests are lost for good.", "DELETE", ""),
   ];
+  const { Settings } = await controlSchemas();
+  let isBeingEdited = false;
+  const holder = h("div", { oninput: () => (isBeingEdited = true) });
+  const paint = painter(holder);
   return {
+    async refresh() {
+      const settings = await read("settings");
+      if (!isBeingEdited) paint(settings, () => settingsForm(Settings, settings));
+    },
     elements: [
       card(`Sandbox ${name}`, tools, facts({ Scenario: scenario ?? "Its own", Seed: String(seed) })),
-      card("Settings", null, await settingsForm()),
+      card("Settings", null, holder),
     ],
   };
 }

@@ -6,6 +6,7 @@ const TOP = 30;
 const RIGHT = 20;
 // Below this width, a name goes above its line and not beside it.
 const NARROW = 700;
+const LABEL_WIDTH = 30;
 const POLLS_SHOWN = 12;
 
 export const stateOf = (event) =>
@@ -26,6 +27,8 @@ export function timeline(newestFirst, requests, now, width) {
   const order = [...new Set(times.map(sortable))].sort();
   const x = (time) => left + (order.indexOf(sortable(time)) * (width - left - RIGHT)) / Math.max(order.length - 1, 1);
   const bottom = TOP + events.length * row;
+
+  const hasRoomForLabel = (n) => n === 0 || x(polls[n - 1].time) - x(polls[n].time) > LABEL_WIDTH;
 
   const marker = (kind, time, label, y, hint) =>
     svg(
@@ -55,7 +58,7 @@ export function timeline(newestFirst, requests, now, width) {
   return svg(
     "svg",
     { viewBox: `0 0 ${width} ${bottom + 18}`, role: "img", "aria-label": `The last ${events.length} events and ${polls.length} poll${polls.length === 1 ? "" : "s"}` },
-    polls.map((poll) => marker(poll.status === 200 ? "poll" : "poll bad", poll.time, "poll", 12, `${poll.time} ?${poll.query}`)),
+    polls.map((poll, n) => marker(poll.status === 200 ? "poll" : "poll bad", poll.time, hasRoomForLabel(n) ? "poll" : "", 12, `${poll.time} ?${poll.query}`)),
     marker("now", now, "now", bottom + 14, "The sandbox's time"),
     rows,
   );

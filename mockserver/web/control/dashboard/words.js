@@ -6,7 +6,7 @@ const SPELLINGS = {
   aba: "ABA", api: "API", bic: "BIC", fte: "FTE", iban: "IBAN", id: "ID", ids: "IDs", jwt: "JWT",
   uk: "UK", url: "URL", us: "US", alg: "algorithm", firstname: "first name", lastname: "last name",
 };
-const LABELS = { nth: "From match number", times: "At most this many times", people_first: "People First" };
+const LABELS = { pair: "Time pair", nth: "From match number", times: "At most this many times", people_first: "People First" };
 
 // "rate_of_pay" and "rateOfPay" both become "Rate of pay".
 export function labelFor(name) {
