@@ -27,13 +27,13 @@ class NeedsAPerson(EntryCopy):
         return super().accept(event) if event["person_id"] else 500
 
 
-class StoresTheTest(EntryCopy):
-    """Reads an entry from the empty payload of a test."""
+class NeedsAPayload(EntryCopy):
+    """Fails on the empty payload of a test."""
 
     caught_by = ("test-message", "12345")
 
-    def is_about_an_entry(self, event: Json) -> bool:
-        return True
+    def accept(self, event: Json) -> int:
+        return super().accept(event) if event["payload"] else 500
 
 
 class DecodesWithoutVerifying(EntryCopy):

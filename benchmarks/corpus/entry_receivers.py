@@ -48,16 +48,13 @@ class EntryCopy(Inbox):
     def accept(self, event: Json) -> int:
         if event["event"] == "webhook.verify":
             self.call_back(event["payload"]["callback"])
-        elif self.is_about_an_entry(event):
+        elif event["payload"]:
             with self.lock:
                 self.act(event["payload"])
         return 204
 
     def call_back(self, url: str) -> None:
         self.request("GET", url, {})
-
-    def is_about_an_entry(self, event: Json) -> bool:
-        return bool(event["payload"])
 
     def act(self, event: Json) -> None:
         held = self.entries.get(self.key(event))
