@@ -77,3 +77,10 @@ def test_correct_integration_passes_exploration(kind):
 def test_each_writer_hazard_catches_a_bug():
     caught = {CORPUS[name].caught_by[0] for name in BUGS if CORPUS[name].check == "writer"}
     assert set(each_hazard("writer").args[1]) - caught == {"explore"}
+
+
+def test_writers_failure_has_its_fault_and_its_wrong_minutes():
+    (failure,) = verdicts.check("RetriesAPost", hazards=["lost-response"]).failures
+    troubles = [item.text for item in failure.timeline if item.kind == "trouble"]
+    assert any("gets 504" in text and "person_id" in text for text in troubles)
+    assert failure.wrong_values[0].column == "minutes"

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 import jwt
 import pytest
-from support import NOW, Client, Receiver
+from support import NOW, Client, Receiver, cli
 
 from mockserver import InputError, MockServer, WebhookInbox, assert_valid, webhook_public_key
 
@@ -169,6 +169,7 @@ def test_disabled_webhook_hears_only_its_test(api, subscribe, heard, book):
     assert [(m["event"], m["object_id"], m["payload"]) for m in heard()] == [(CREATE, 12345, {})]
     assert [row["disabled"] for row in api.get("/webhooks/disabled").json()] == ["true"]
     assert api.get("/webhooks/enabled").json() == []
+    assert api.delete("/webhooks/disabled").status_code == 405
 
 
 def test_retry_has_a_new_id_and_names_the_first(subscribe, receiver, heard, book, mock_sandbox):
@@ -353,7 +354,7 @@ def test_one_line_in_python_is_verified_already(mock_sandbox, receiver, heard, b
     heard()
     claims = jwt.decode(json.loads(receiver.bodies[0])["jwt"], made.public_key, ["RS256"])
 
-    assert made.public_key == webhook_public_key("rs256")
+    assert made.public_key == webhook_public_key("rs256") == cli("public-key", "rs256").stdout
     assert claims["iat"] == mock_sandbox.clock.now.timestamp()
     assert [row["event"] for row in api.get("/webhooks").json()] == [CREATE, UPDATE, DELETE]
     mock_sandbox.webhooks.unsubscribe(made)

@@ -140,6 +140,7 @@ def test_empty_has_every_look_up_read_only(api, collection):
     assert {"id", "nodeID", "sourceID", "created_at", "updated_at"} < row.keys()
     assert api.get(f"/{collection}/{row['nodeID']}").json() == row | {"source": None}
     assert api.post(f"/{collection}", json={}).status_code == 405
+    assert api.options(f"/{collection}").headers["Allow"] == "GET"
 
 
 def test_organization_lists_only_its_own_allocations(api):

@@ -47,8 +47,10 @@ SOURCES = {
     "TimeEntries": "`sandbox.time_entries`, with the account's [actions](actions.md).",
     "TimeEntry": "One of `sandbox.time_entries.entries()`.",
     "TimePair": "What the time pair actions return. No event carries its `id`.",
+    "TimelineItem": "One line of a failed result's `timeline`.",
     "Tokens": "`sandbox.tokens`.",
     "Webhooks": "`sandbox.webhooks`. Iterating it gives each `Subscription`.",
+    "WrongValue": "One of a failed result's `wrong_values`.",
 }
 MADE_BY_USERS = ("MockServer", "WebhookInbox")
 # Of a class that has no fields to read: what its `__init__` sets.

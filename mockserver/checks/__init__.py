@@ -3,6 +3,7 @@
 from typing import Any, Literal
 
 from mockserver.checks.consumer import ConsumerCheck, check_consumer
+from mockserver.checks.evidence import TimelineItem, WrongValue
 from mockserver.checks.provider import PROVIDER_CHECKS, check_provider
 from mockserver.checks.receiver import EntryReceiverCheck, ReceiverCheck, check_receiver
 from mockserver.checks.report import Report
@@ -14,6 +15,8 @@ from mockserver.core.errors import InputError, unknown
 __all__ = [
     "Report",
     "Result",
+    "TimelineItem",
+    "WrongValue",
     "check_consumer",
     "check_provider",
     "check_receiver",

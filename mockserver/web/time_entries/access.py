@@ -82,8 +82,9 @@ def for_administrators(
     return guarded
 
 
-def wrong_method(allowed: str) -> HttpError:
-    return HttpError(405, hint=f"This route answers {allowed}.", headers={"Allow": allowed})
+def wrong_method(allowed: str, reason: str = "") -> HttpError:
+    hint = f"This route answers {allowed}. {reason}".strip()
+    return HttpError(405, hint=hint, headers={"Allow": allowed})
 
 
 def issue_token(request: Request, state: SandboxState | None) -> Response:

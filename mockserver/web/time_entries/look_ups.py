@@ -20,6 +20,7 @@ from mockserver.web.time_entries.paging import list_response
 from mockserver.web.time_entries.resources import resource, row_in_path, warnings_of
 
 _LOOK_UPS = ("people", "organizations", "services", "time_allocations", "effort_classes")
+_NO_WRITES = "The mock lacks the vendor's writes to look-ups. Arrange these with an action."
 _FEWER_FIELDS = "The mock's look-ups lack many fields and filters that the vendor's have."
 
 
@@ -30,10 +31,9 @@ def routes() -> list[Route]:
         Route("/people/{key}/teams", resource(GET=list_teams)),
         Route("/organizations/{key}/time_allocations", resource(GET=list_allocations_of)),
     ]
-    refused = dict.fromkeys(("POST", "PATCH", "PUT"), _refuse_to_write)
     for name in (*_LOOK_UPS, *(f"{kind}s" for kind in RECORD_KINDS)):
-        made.append(Route(f"/{name}", resource(GET=partial(list_rows, name), **refused)))
-        made.append(Route(f"/{name}/{{key}}", resource(GET=partial(get_row, name), **refused)))
+        made.append(Route(f"/{name}", resource(_NO_WRITES, GET=partial(list_rows, name))))
+        made.append(Route(f"/{name}/{{key}}", resource(_NO_WRITES, GET=partial(get_row, name))))
     for name in ("trash", "archive"):
         for path, handler in ((f"/{name}", list_rows), (f"/{name}/{{key}}", get_row)):
             made.append(Route(path, resource(GET=for_administrators(partial(handler, name)))))
@@ -82,8 +82,3 @@ def list_allocations_of(request: Request, state: SandboxState) -> Response:
     organization = row_in_path(request, state.account.organizations)
     linked = [row.id for row in state.account.time_allocations if row.is_open_to(organization.id)]
     return list_rows("time_allocations", request, state, with_ids(linked))
-
-
-def _refuse_to_write(request: Request, state: SandboxState) -> Response:
-    hint = "The mock lacks the vendor's writes to look-ups. Arrange these with an action."
-    raise HttpError(405, hint=hint, headers={"Allow": "GET"})

@@ -30,7 +30,7 @@ _NO_ROUTE = (
 )
 
 
-def resource(**handlers: Handler) -> Endpoint:
+def resource(why_no_others: str = "", /, **handlers: Handler) -> Endpoint:
     """Lets the caller in before it looks at the path or the method, as the vendor does."""
 
     def handle(request: Request, unchecked: SandboxState | None) -> Response:
@@ -42,7 +42,7 @@ def resource(**handlers: Handler) -> Endpoint:
         if not handlers:
             raise _no_route(exchange.route_path)
         if handler is None:
-            raise wrong_method(", ".join(handlers))
+            raise wrong_method(", ".join(handlers), why_no_others)
         try:
             response = handler(request, state)
             if state.account.changes:

@@ -34,8 +34,17 @@ def routes() -> list[Route]:
     ):
         one = _guarded(GET=partial(get_row, name), PATCH=update, PUT=update, DELETE=delete)
         made.append(Route(f"/{name}", _guarded(GET=partial(list_rows, name), POST=create)))
+        for state in ("enabled", "disabled"):
+            made.append(
+                Route(f"/{name}/{state}", _guarded(GET=partial(list_in_state, name, state)))
+            )
         made.append(Route(f"/{name}/{{key}}", one))
     return made
+
+
+def list_in_state(collection: str, name: str, request: Request, state: SandboxState) -> Response:
+    condition = state.catalog.collections[collection].predefined[name]
+    return list_rows(collection, request, state, condition)
 
 
 def create_webhook(request: Request, state: SandboxState) -> Response:
