@@ -79,6 +79,7 @@ def test_each_writer_hazard_catches_a_bug():
     assert set(each_hazard("writer").args[1]) - caught == {"explore"}
 
 
+@pytest.mark.slow
 def test_writers_failure_has_its_fault_and_its_wrong_minutes():
     (failure,) = verdicts.check("RetriesAPost", hazards=["lost-response"]).failures
     troubles = [item.text for item in failure.timeline if item.kind == "trouble"]

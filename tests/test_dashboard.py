@@ -167,6 +167,7 @@ def test_person_is_found_by_name_and_has_a_page(page, server):
     expect(page.get_by_text("no such person")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_raising_an_event_and_its_errors(page, server):
     company = server.sandbox("new-starter", now=NOW).people_first
     page.goto(server.url)
@@ -186,6 +187,7 @@ def test_raising_an_event_and_its_errors(page, server):
     )
 
 
+@pytest.mark.slow
 def test_no_form_shows_a_name_or_a_backtick_from_the_code(page, server):
     server.sandbox("new-starter", now=NOW)
     page.goto(server.url)
@@ -205,6 +207,7 @@ def test_no_form_shows_a_name_or_a_backtick_from_the_code(page, server):
         page.keyboard.press("Escape")
 
 
+@pytest.mark.slow
 def test_sandbox_is_created_configured_reset_and_deleted(page, server):
     page.goto(server.url)
     press(page, "New sandbox")
@@ -233,6 +236,7 @@ def test_sandbox_is_created_configured_reset_and_deleted(page, server):
     expect(page.get_by_text("This server has no sandbox")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_requests_and_missed_events_on_a_phone(page, server, receiver):
     sandbox = server.sandbox("new-starter", now=NOW)
     sandbox.webhooks.subscribe(receiver.url, api="time_entries", jwt_alg="es256")
