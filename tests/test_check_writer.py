@@ -124,7 +124,10 @@ def from_a_spreadsheet(env, *, looks_first=True):
 @pytest.mark.slow
 def test_writer_that_never_reads_the_stream_is_compared_with_itself():
     report = check_writer(from_a_spreadsheet, hazards=each_hazard("writer").args[1], episodes=2)
-    assert {r.summary for r in report.results[:-1]} == {"ended with the same 3 entries"}, report
+    assert {r.summary for r in report.results[:-1]} == {
+        "ended with the same 3 entries",
+        "it had booked nothing that was to be changed by hand",
+    }, report
     assert (report.passed, "It never read the stream" in report.notes[0]) == (True, True)
 
     careless = check_writer(

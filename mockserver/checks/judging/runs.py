@@ -184,7 +184,7 @@ def unless_unobserved(trial: Trial, hazard: Hazard, judgement: Judgement) -> Jud
     if judgement.findings or has_struck or trial.meddled or not was_planned:
         return judgement
     if any(turn.cue.meddling for turn in trial.turns):
-        return Judgement(skipped="it had not yet booked the entries that were to be changed")
+        return Judgement(skipped="it had booked nothing that was to be changed by hand")
     if hazard.level == "operational":
         return Judgement(skipped="no run got as far as the request that it is aimed at")
     return Judgement([Finding("no request met the hazard's faults, so nothing was observed")])
