@@ -128,7 +128,7 @@ def test_writer_that_never_reads_the_stream_is_compared_with_itself():
         "ended with the same 3 entries",
         "it had booked nothing that was to be changed by hand",
     }, report
-    assert (report.passed, "It never read the stream" in report.notes[0]) == (True, True)
+    assert (report.passed, "It never read the stream" in str(report)) == (True, True)
 
     careless = check_writer(
         lambda env: from_a_spreadsheet(env, looks_first=False), hazards=["rerun"]
