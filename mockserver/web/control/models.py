@@ -143,6 +143,11 @@ class Missed(Struct):
     causes: list[MissedFor]
 
 
+class RecordNamed(Struct):
+    id: int | str
+    label: str
+
+
 class PersonView(Struct):
     person: dict[str, Any]
     today: str
@@ -151,7 +156,7 @@ class PersonView(Struct):
     job_titles: dict[str, str]
     snapshot: dict[str, list[dict[str, Any]]]
     # By the name of an action's argument: each id that it can take, with a label. Newest first.
-    records: dict[str, list[tuple[int | str, str]]]
+    records: dict[str, list[RecordNamed]]
 
 
 class Compared(Struct):

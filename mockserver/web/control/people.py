@@ -49,7 +49,7 @@ def get_person(sandbox: Sandbox, person: str) -> models.PersonView:
         )
 
 
-def _records_of(company: Company, person: Person) -> dict[str, list[tuple[int | str, str]]]:
+def _records_of(company: Company, person: Person) -> dict[str, list[models.RecordNamed]]:
     def job(held: Occupancy) -> str:
         title = value_on(company.jobs[held.job_reference].titles, company.today)
         return f"{title}, from {held.start_date}"
@@ -71,7 +71,7 @@ def _records_of(company: Company, person: Person) -> dict[str, list[tuple[int | 
         "card": (company.custom_cards_of, lambda each: f"{each.card_name} #{each.id}"),
     }
     return {
-        argument: [(row.id, label(row)) for row in reversed(index[person.id])]
+        argument: [models.RecordNamed(row.id, label(row)) for row in reversed(index[person.id])]
         for argument, (index, label) in kinds.items()
     }
 

@@ -31,7 +31,7 @@ const KINDS = {
     return plain(h("select", {}, option(""), options), (text) => text);
   },
   record: ({ choices }) => {
-    const options = choices.map(([id, label]) => option(JSON.stringify(id), label));
+    const options = choices.map(({ id, label }) => option(JSON.stringify(id), label));
     return plain(h("select", {}, option("", choices.length ? "The usual one" : "They have none"), options), JSON.parse);
   },
   choices: (schema) => {

@@ -94,7 +94,7 @@ export async function peopleAndJobs() {
 
 export const raised = (events) => (events.length ? `Raised ${events.map((event) => event.eventType).join(", ")}.` : "Done.");
 
-// `records` has the person's own jobs, absences and so on, as [id, label] pairs by argument.
+// `records` has the person's own jobs, absences and so on, by the argument that takes them.
 function withChoices([name, schema], records) {
   const properties = { ...schema.properties };
   for (const [argument, choices] of Object.entries(records)) {
