@@ -110,13 +110,11 @@ def _cause(state: SandboxState, requests: Sequence[Request], position: int) -> _
     until_passed_over = takewhile(
         lambda r: not (_is_answered(r) and r.poll and _exclusion(r.poll, event)), later
     )
-    # Nor is a failure that the same request later made good.
-    made_good = {request.target: request.number for request in later if _is_answered(request)}
-    failed = [
-        request
-        for request in until_passed_over
-        if not _is_answered(request) and made_good.get(request.target, 0) < request.number
-    ]
+    failed = [request for request in until_passed_over if not _is_answered(request)]
+    if failed:
+        # Nor is a failure that the same request later made good.
+        made_good = {request.target: request.number for request in later if _is_answered(request)}
+        failed = [each for each in failed if made_good.get(each.target, 0) < each.number]
     if failed:
         cause = ", ".join(failed[0].faults) or failed[0].hint or ""
         lines.append(

@@ -157,7 +157,7 @@ def _summary(sandbox: Sandbox, url: str) -> models.SandboxSummary:
             "time_entries": len(state.account.entries),
             "deliveries": len(state.outbox.deliveries),
             "faults": len(state.faults.table),
-            "requests": len(state.journal.entries()),
+            "requests": len(sandbox.requests),
         },
         errors=sandbox.errors,
     )
