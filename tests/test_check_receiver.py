@@ -91,14 +91,9 @@ class DropsOrphans(Correct):
 
 
 def check(behaviour, **options):
+    options = {"wait": "300ms", "episodes": 2} | options
     with Receiver(behaviour) as receiver:
-        return check_receiver(
-            receiver.url,
-            processed=lambda: list(behaviour.done),
-            wait="300ms",
-            episodes=2,
-            **options,
-        )
+        return check_receiver(receiver.url, processed=lambda: list(behaviour.done), **options)
 
 
 def test_correct_receiver_passes_again_and_again():
@@ -126,6 +121,19 @@ def test_correct_receiver_passes_again_and_again():
 def test_bug_fails_its_hazard(hazard, behaviour, told):
     report = check(behaviour(), hazards=[hazard])
     assert (report.passed, told in str(report)) == (False, True)
+
+
+def test_short_memory_fails_however_little_time_there_is_for_other_bodies():
+    class Remembers128(Correct):
+        def act(self, body):
+            if body not in self.done[-128:]:
+                self.done.append(body)
+            return 200
+
+    in_a_hurry = {"hazards": ["duplicate"], "wait": "1ms"}
+    assert "after many others" in str(check(Remembers128(), **in_a_hurry))
+    (result,) = check(Correct(), **in_a_hurry).results
+    assert (result.status, "only 130 of 1,200" in result.summary) == ("passed", True)
 
 
 def test_without_processed_the_report_says_that_it_saw_only_statuses():

@@ -33,6 +33,7 @@ class Bench(Rig):
         self.stage = stage
         self.usual_type = stage.wanted_types[0] if stage.wanted_types else "TimePairApproved"
         self.pause = 0.0
+        self.caveat = ""
         self.events_of_script = 0
         self._outsiders = 0
         self._judges_store = False
@@ -62,6 +63,8 @@ class Bench(Rig):
             self.trial.wait(max(wall_clock() - self.trial.state.clock.now, SECOND))
             self.sender.play([emit(self.usual_type)])
         judgement = self._await_effects(hazard.advice)
+        if self.caveat:
+            judgement = judgement._replace(success=f"{judgement.success}; {self.caveat}")
         timeline = timeline_of_deliveries(self.sender.answers[:answers_of_script])
         if answers_of_script is not None:
             last = f"Last, as always, a {self.usual_type} of the real present is posted."

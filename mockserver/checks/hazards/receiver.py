@@ -14,8 +14,10 @@ from mockserver.people_first.events import Event, event_types
 from mockserver.sandbox.faults.pages import AwkwardValues
 from mockserver.sandbox.real_time import monotonic
 
-_CROWDS = (40, 80, 180, 300, 600)
+# The first is sent however long it takes, so that a memory of 100 or 128 fails on any machine.
+_CROWDS = (130, 170, 300, 600)
 _CROWD_SECONDS = 8
+_FEW_OTHERS = 40
 # Under the 100 KB that several frameworks allow by default.
 _LARGE_BODY = 90_000
 
@@ -85,12 +87,25 @@ def _duplicate(setting: Setting) -> None:
     sender.send(early)
     began = monotonic()
     # Without effects to look at, a short memory could not be seen.
-    for size in _CROWDS if setting.pause else _CROWDS[:1]:
-        if monotonic() - began < min(_CROWD_SECONDS, 2 * setting.pause) or size == _CROWDS[0]:
-            sender.play(burst(setting.stage.single_types, size, GAP))
-            setting.catch_up()
+    if setting.pause:
+        _crowd_out(setting, deadline=began + min(_CROWD_SECONDS, 2 * setting.pause))
+    else:
+        sender.play(burst(setting.stage.single_types, _FEW_OTHERS, GAP))
     time.sleep(max(began + setting.pause - monotonic(), 0))
     sender.send(early)
+
+
+def _crowd_out(setting: Setting, deadline: float) -> None:
+    sent = 0
+    for size in _CROWDS:
+        if sent and monotonic() > deadline:
+            setting.caveat = (
+                f"but time allowed only {sent:,} of {sum(_CROWDS):,} other bodies before a repeat"
+            )
+            return
+        setting.sender.play(burst(setting.stage.single_types, size, GAP))
+        setting.catch_up()
+        sent += size
 
 
 def _reordered(setting: Setting) -> None:

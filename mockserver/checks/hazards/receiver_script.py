@@ -18,6 +18,8 @@ class Setting(Protocol):
     usual_type: str
     # How long to leave it alone, in real seconds, to outlast a short memory.
     pause: float
+    # What the script had to leave out, to be said if the hazard passes.
+    caveat: str
 
     def catch_up(self) -> None:
         """Wait for the effects of what has been sent."""
