@@ -302,3 +302,13 @@ def test_actions_arrange_look_ups_and_entries_without_http(mock_sandbox, api, zo
     with pytest.raises(InputError, match="only a time allocation takes one"):
         account.add_time_entry(zoe, request=request, description="lost")
     assert len(account.entries()) == 1
+
+
+@pytest.mark.parametrize(("word", "is_odd"), [("ture", True), ("No", False), ("", False)])
+def test_odd_word_for_a_boolean_is_false_with_a_warning(api, mock_sandbox, draft, word, is_odd):
+    assert (
+        api.post("/time_entries", json=draft | {"correction": word}).json()["correction"] is False
+    )
+    assert len(api.get("/time_entries", params={"deleted": word or "0"}).json()) == 1
+    warned = ["read as false" in "".join(request.warnings) for request in mock_sandbox.requests]
+    assert warned[-2:] == [is_odd, is_odd]

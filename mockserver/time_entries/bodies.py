@@ -14,6 +14,7 @@ from mockserver.core.validation import SchemaProblem, validator
 Errors = dict[str, str]
 
 _TRUE_WORDS = frozenset({"1", "t", "y", "true", "yes", "on"})
+_FALSE_WORDS = frozenset({"0", "f", "n", "false", "no", "off", ""})
 _WHOLE_NUMBER = re.compile(r"[-+]?[0-9]{1,18}")
 
 
@@ -23,7 +24,10 @@ class ValidationFailedError(RefusedError):
         self.errors = errors
 
 
-def is_true(word: str) -> bool:
+def read_boolean(name: str, word: str, warnings: list[str]) -> bool:
+    """The vendor takes every other word for false, which hides a slip such as "ture"."""
+    if word.lower() not in _TRUE_WORDS | _FALSE_WORDS:
+        warnings.append(f"{name} is {quote(word)}, which is read as false. Send true or false.")
     return word.lower() in _TRUE_WORDS
 
 
@@ -63,7 +67,7 @@ def read_write(
             name = f"{name}_id"
             value = value.get("id", value) if isinstance(value, dict) else value
         if name in fields:
-            values[name] = _coerce(value, fields[name])
+            values[name] = _coerce(name, value, fields[name], warnings)
         else:
             warnings.append(_ignored(name, fields, readable))
     problems = (problem for problem in validator(address).problems(values) if problem.path)
@@ -81,13 +85,13 @@ def _ignored(name: str, writable: Mapping[str, Any], readable: str) -> str:
     return f"{quote(name)} is not a field{did_you_mean(name, writable)}, so it was ignored."
 
 
-def _coerce(value: Any, schema: schemas.Schema) -> Any:
+def _coerce(name: str, value: Any, schema: schemas.Schema, warnings: list[str]) -> Any:
     """The vendor's Ruby SDK, like a form, sends every scalar as a string and null as ""."""
     types = schemas.types_of(schema)
     if isinstance(value, str) and not value.strip():
         value = None
     if "boolean" in types and not isinstance(value, dict | list):
-        return is_true(str(value))
+        return read_boolean(name, "" if value is None else str(value), warnings)
     if "integer" in types:
         if isinstance(value, str) and _WHOLE_NUMBER.fullmatch(value.strip()):
             return int(value)

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from mockserver.core.dates import date
 from mockserver.core.errors import InputError, quote
 from mockserver.core.instants import SECOND, read_instant
-from mockserver.time_entries.bodies import is_true
+from mockserver.time_entries.bodies import read_boolean
 
 Kind: TypeAlias = Literal["integer", "reference", "text", "boolean", "date", "time"]
 
@@ -117,7 +117,7 @@ def read_value(field: Field, word: str, warnings: list[str]) -> Any:
     if field.kind == "text":
         return word.casefold() if field.ignores_case else word
     if field.kind == "boolean":
-        return is_true(word)
+        return read_boolean(field.name, word, warnings)
     if field.kind in ("integer", "reference"):
         if not _WHOLE_NUMBER.fullmatch(word.strip()):
             raise _invalid(field, word)

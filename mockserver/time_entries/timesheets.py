@@ -4,7 +4,7 @@ import calendar
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from decimal import ROUND_HALF_UP, Decimal
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from mockserver.core.dates import date
 from mockserver.core.store import Row
@@ -92,27 +92,32 @@ def day_totals(
     return totals
 
 
-def with_incomplete_week(
-    account: Account, week: Sequence[date], organization: LookUp | None
-) -> list[Member]:
-    return [
-        member
+class Week(NamedTuple):
+    """One person's, with its fields as the API names them."""
+
+    id: int
+    name: str
+    primary_email: str | None
+    completeness: int
+    remaining_time: int
+
+
+def incomplete_weeks(
+    account: Account, days: Sequence[date], organization: LookUp | None
+) -> list[Week]:
+    weeks = (
+        _week_of(account, member, days)
         for member in account.people
         if member.id != API_USER_ID and not member.disabled
         if organization is None or member.organization_id == organization.id
-        if show_incomplete(account, member, week)["remaining_time"] > 0
-    ]
+    )
+    return [week for week in weeks if week.remaining_time > 0]
 
 
-def show_incomplete(account: Account, member: Member, week: Sequence[date]) -> dict[str, Any]:
-    minutes = sum(day_totals(account, member.id, week).values())
-    return {
-        "id": member.id,
-        "name": member.name,
-        "primary_email": member.primary_email,
-        "completeness": int(minutes != 0),
-        "remaining_time": _working_time(account, member.organization_id).workweek - minutes,
-    }
+def _week_of(account: Account, member: Member, days: Sequence[date]) -> Week:
+    minutes = sum(day_totals(account, member.id, days).values())
+    remaining = _working_time(account, member.organization_id).workweek - minutes
+    return Week(member.id, member.name, member.primary_email, int(minutes != 0), remaining)
 
 
 def _working_time(account: Account, organization_id: int) -> WorkingTime:

@@ -53,13 +53,18 @@ def list_rows(
     return list_response(request, answer)
 
 
+def list_predefined(collection: str, name: str, request: Request, state: SandboxState) -> Response:
+    condition = state.catalog.collections[collection].predefined[name]
+    return list_rows(collection, request, state, condition)
+
+
 def get_row(collection: str, request: Request, state: SandboxState) -> Response:
     """A predefined filter, such as /people/enabled, has its name where an id would be."""
     served = state.catalog.collections[collection]
     table = served.listing.table
     key = request.path_params["key"]
     if key in served.predefined:
-        return list_rows(collection, request, state, served.predefined[key])
+        return list_predefined(collection, key, request, state)
     if key.islower() and key.isidentifier() and id_from_path(table.name, key) is None:
         raise NotFoundError(
             f"{quote(key)} is no id. If it is a predefined filter, the mock lacks it."

@@ -96,9 +96,8 @@ def list_incomplete(request: Request, state: SandboxState) -> Response:
         raise InputError("Filtering not allowed on fields: person_id")
     asked = _read(request, state, ["week_of"])
     _require_sight(request, state, None)
-    people = timesheets.with_incomplete_week(state.account, asked.days, asked.organization)
-    show = partial(timesheets.show_incomplete, state.account, week=asked.days)
-    served = worked_out(people, "incomplete-timesheet", show)
+    weeks = timesheets.incomplete_weeks(state.account, asked.days, asked.organization)
+    served = worked_out(weeks, "incomplete-timesheet", timesheets.Week._asdict)
     return list_response(request, served.page(asked.others, warnings_of(request)))
 
 

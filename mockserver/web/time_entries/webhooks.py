@@ -16,7 +16,7 @@ from mockserver.web.exchange import exchange_of
 from mockserver.web.requests import base_url
 from mockserver.web.responses import json_response
 from mockserver.web.time_entries.access import for_administrators
-from mockserver.web.time_entries.look_ups import get_row, list_rows
+from mockserver.web.time_entries.look_ups import get_row, list_predefined, list_rows
 from mockserver.web.time_entries.resources import (
     Handler,
     resource,
@@ -36,15 +36,10 @@ def routes() -> list[Route]:
         made.append(Route(f"/{name}", _guarded(GET=partial(list_rows, name), POST=create)))
         for state in ("enabled", "disabled"):
             made.append(
-                Route(f"/{name}/{state}", _guarded(GET=partial(list_in_state, name, state)))
+                Route(f"/{name}/{state}", _guarded(GET=partial(list_predefined, name, state)))
             )
         made.append(Route(f"/{name}/{{key}}", one))
     return made
-
-
-def list_in_state(collection: str, name: str, request: Request, state: SandboxState) -> Response:
-    condition = state.catalog.collections[collection].predefined[name]
-    return list_rows(collection, request, state, condition)
 
 
 def create_webhook(request: Request, state: SandboxState) -> Response:
