@@ -186,6 +186,13 @@ def test_raising_an_event_and_its_errors(page, server):
         company.events("OccupancySalaryTimelineChanged")[-1].as_stream_event(), strict=True
     )
 
+    press(page, "Raise an event")
+    fill_in(page, "CustomCardDataCreated", person="zoe", cardName="Uniform", card_fields='["M"]')
+    expect(dialog.get_by_role("alert")).to_contain_text("Card fields: this must be names")
+    fill_in(page, card_fields='{"Shirt size": "M"}')
+    expect(page.get_by_role("status")).to_contain_text("Raised customCardDataCreated")
+    assert company.events("CustomCardDataCreated")[-1].data["Shirt size"] == "M"
+
 
 @pytest.mark.slow
 def test_no_form_shows_a_name_or_a_backtick_from_the_code(page, server):

@@ -45,7 +45,10 @@ const KINDS = {
     const items = (text) => text.split(",").map((word) => word.trim()).filter(Boolean).map(item);
     return { ...plain(h("input", { type: "text" }), items), hint: "Separate them with commas." };
   },
-  json: () => ({ ...plain(h("textarea", { rows: 3, spellcheck: "false" }), parseJson), hint: 'As JSON, such as {"Size": "M", "Floor": 2}.' }),
+  json: ({ types }) => ({
+    ...plain(h("textarea", { rows: 3, spellcheck: "false" }), types.includes("object") ? parseObject : parseJson),
+    hint: 'As JSON, such as {"Size": "M", "Floor": 2}.',
+  }),
 };
 
 const today = () => session.sandbox.now.slice(0, 10);
@@ -57,6 +60,12 @@ function parseJson(text) {
   } catch {
     throw new Error("this is not valid JSON.");
   }
+}
+
+function parseObject(text) {
+  const value = parseJson(text);
+  if (value?.constructor !== Object) throw new Error("this must be names and values between { and }.");
+  return value;
 }
 
 function kindOf(schema) {

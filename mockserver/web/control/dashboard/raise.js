@@ -8,6 +8,7 @@ const OWN = {
   lag: { type: "string", "x-takes": "timedelta" },
 };
 const EFFECTIVE_DATE = { type: "string", format: "date", description: "The day from which the change holds. By default, today." };
+const CARD_FIELDS = { type: "object", description: "The card's own fields, by their labels." };
 const HOW_IT_WORKS =
   "Whatever you leave empty is made up. A name, rate or date that the action behind it takes changes the company. " +
   "Any other field, such as an ID, changes only this event.";
@@ -26,7 +27,8 @@ function fieldsOf(type, schema) {
   // Beside revisions, the event's own dates are those of the job, which this event does not move.
   const isOffered = ([name, { type }]) => type !== "null" && !(ofRevisions.length && /Date$|Revisions$/.test(name));
   const effective = ofRevisions.length && type.endsWith("Changed") ? [["effective_date", EFFECTIVE_DATE]] : [];
-  return Object.fromEntries([...effective, ...ofRevisions, ...Object.entries(schema.properties).filter(isOffered)]);
+  const ofACard = "cardName" in schema.properties ? [["card_fields", CARD_FIELDS]] : [];
+  return Object.fromEntries([...effective, ...ofRevisions, ...Object.entries(schema.properties).filter(isOffered), ...ofACard]);
 }
 
 function overridesFrom({ effective_date, ...values }, schema) {
@@ -51,8 +53,8 @@ export async function raiseEvent() {
     suggestions: await peopleAndJobs(),
     nameOf: (name) => name,
     submitLabel: "Raise it",
-    async submit(eventType, { person, lag, ...values }) {
-      const eventData = overridesFrom(values, types[eventType]);
+    async submit(eventType, { person, lag, card_fields, ...values }) {
+      const eventData = { ...card_fields, ...overridesFrom(values, types[eventType]) };
       return raised((await change("POST", "events", { eventType, person, lag, eventData })).events);
     },
   });
