@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from functools import cache, partial
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -35,14 +36,40 @@ def unfetched(state: SandboxState, event_types: Collection[str] = ()) -> list[in
     ]
 
 
-def report(state: SandboxState, positions: Sequence[int]) -> str:
-    lines = [f"{len(positions):,} of {counted(len(state.log.bodies), 'event')} never fetched:"]
-    for position in positions[:_EVENTS_TOLD]:
-        first, *rest = explain(state, position)
-        lines += [f"  {first}", *(f"    {line}" for line in rest)]
-    if len(positions) > _EVENTS_TOLD:
-        lines.append(f"  ... and {len(positions) - _EVENTS_TOLD:,} more.")
-    return "\n".join(lines)
+class Inquiry:
+    """Finds the cause for each event once, since that means going through every poll."""
+
+    def __init__(self, state: SandboxState) -> None:
+        self._state = state
+        requests = (entry.request for entry in state.journal.entries())
+        self._polls = [request for request in requests if request.api == "people_first"]
+        self._cause_of = cache(partial(_cause, state, self._polls))
+
+    def explain(self, position: int) -> list[str]:
+        event = self._state.log.event_at(position)
+        return [introduce(self._state, event), *self._cause_of(position).story]
+
+    def report(self, positions: Sequence[int]) -> str:
+        visible = counted(len(self._state.log.bodies), "event")
+        lines = [f"{len(positions):,} of {visible} never fetched:"]
+        for position in positions[:_EVENTS_TOLD]:
+            first, *rest = self.explain(position)
+            lines += [f"  {first}", *(f"    {line}" for line in rest)]
+        if len(positions) > _EVENTS_TOLD:
+            lines.append(f"  ... and {len(positions) - _EVENTS_TOLD:,} more.")
+        return "\n".join(lines)
+
+    def by_cause(self, positions: Sequence[int]) -> dict[str, list[int]]:
+        """The commonest cause comes first."""
+        polls = len(self._polls)
+        most = max(_EVENTS_TOLD, _MOST_COMPARISONS // polls) if polls else len(positions)
+        groups = defaultdict(list)
+        for position in positions[:most]:
+            groups[self._cause_of(position).summary].append(position)
+        ranked = dict(sorted(groups.items(), key=lambda group: -len(group[1])))
+        if rest := positions[most:]:
+            ranked["These were too many to examine"] = list(rest)
+        return ranked
 
 
 def introduce(state: SandboxState, event: Event) -> str:
@@ -71,28 +98,6 @@ def time_of_delivery(state: SandboxState, event: Event) -> int | None:
     delivered = (d for d in state.outbox.deliveries if d.state == "delivered")
     times = (d.attempts[-1].at for d in delivered if d.event_id == event_id)
     return next(times, state.journal.posted.get(event_id))
-
-
-def explain(state: SandboxState, position: int) -> list[str]:
-    event = state.log.event_at(position)
-    return [introduce(state, event), *_cause(state, _polls(state), position).story]
-
-
-def by_cause(state: SandboxState, positions: Sequence[int]) -> dict[str, list[int]]:
-    """The commonest cause comes first."""
-    requests = _polls(state)
-    most = max(_EVENTS_TOLD, _MOST_COMPARISONS // len(requests)) if requests else len(positions)
-    groups = defaultdict(list)
-    for position in positions[:most]:
-        groups[_cause(state, requests, position).summary].append(position)
-    ranked = dict(sorted(groups.items(), key=lambda group: -len(group[1])))
-    if rest := positions[most:]:
-        ranked["These were too many to examine"] = list(rest)
-    return ranked
-
-
-def _polls(state: SandboxState) -> list[Request]:
-    return [e.request for e in state.journal.entries() if e.request.api == "people_first"]
 
 
 def _cause(state: SandboxState, requests: Sequence[Request], position: int) -> _Cause:

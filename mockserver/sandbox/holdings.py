@@ -182,7 +182,7 @@ class _Tracer:
         for told in chosen:
             yield f"{'Set by' if right else 'The last word was'} {self._life(told)}"
             if told.position is not None and not self._has_arrived(told):
-                yield from audit.explain(self._state, told.position)[1:]
+                yield from audit.Inquiry(self._state).explain(told.position)[1:]
         source = held and columns and self._last_to_set(history, columns[0], held)
         if source and source not in chosen:
             yield f"Your value is from {self._life(source)}"

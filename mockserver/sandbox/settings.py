@@ -41,7 +41,9 @@ class Settings(Struct, frozen=True, forbid_unknown_fields=True):
         Literal["receipt", "creation"], _about("The time by which the stream sorts its events.")
     ] = "receipt"
     default_page_size: Annotated[
-        int, _PAGE_SIZE, _about("The events on a page when a poll gives no page[Limit].")
+        int,
+        _PAGE_SIZE,
+        _about("The events on a page when a poll gives no page[Limit], up to max_page_size."),
     ] = 100
     max_page_size: Annotated[
         int, _PAGE_SIZE, _about("A larger page[Limit] is cut down to this.")

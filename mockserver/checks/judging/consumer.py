@@ -105,7 +105,7 @@ def reading_progress(trial: Trial) -> tuple[int, int]:
 def _story_of_loss(
     trial: Trial, hazard: Hazard, position: int, counts: Counter[int], wanted: Sequence[str]
 ) -> list[str]:
-    story = audit.explain(trial.state, position)
+    story = audit.Inquiry(trial.state).explain(position)
     if trial.state.log.fetched[position]:
         story[1:] = ["A page that you fetched held it, but its id was never printed."]
         story += why_dropped(trial, hazard, position, counts, wanted)

@@ -138,7 +138,7 @@ class Inquiry:
         for position, event in missed:
             if event.type in asked_for or position in last:
                 advice = [self._hazard.advice] * (self._hazard.level == "operational")
-                return audit.explain(self._state, position) + advice
+                return audit.Inquiry(self._state).explain(position) + advice
         return []
 
     def _changed_by_hand(self, mistake: Mistake) -> list[str]:

@@ -104,7 +104,7 @@ class Sandbox:
         types = {require_type(name) for name in event_types}
         with transaction(self._live) as state:
             if missed := audit.unfetched(state, types):
-                story = audit.report(state, missed)
+                story = audit.Inquiry(state).report(missed)
             visible_types = set(state.log.by_type)
             hidden = sum(not types or event.type in types for event in state.log.in_flight())
         if missed:

@@ -44,15 +44,16 @@ def explain_missed(sandbox: Sandbox, query: models.TypeFilter) -> models.Missed:
     types = {require_type(name) for name in query.type.split(",")} if query.type else set()
     with transaction(live_of(sandbox)) as state:
         missed = audit.unfetched(state, types)
+        inquiry = audit.Inquiry(state)
         causes = [
             models.MissedFor(
                 cause,
                 len(positions),
-                [audit.explain(state, each) for each in positions[:_EXAMPLES_OF_A_CAUSE]],
+                [inquiry.explain(each) for each in positions[:_EXAMPLES_OF_A_CAUSE]],
             )
-            for cause, positions in audit.by_cause(state, missed).items()
+            for cause, positions in inquiry.by_cause(missed).items()
         ]
-        return models.Missed(len(missed), audit.report(state, missed), causes)
+        return models.Missed(len(missed), inquiry.report(missed), causes)
 
 
 def _positions(
