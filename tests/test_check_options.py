@@ -256,8 +256,18 @@ def test_options_stand_in_a_file_and_commands_get_the_variables(tmp_path):
     result = cli("check", "consumer", cwd=tmp_path)
     assert (result.returncode, "processed at least once each" in result.stderr) == (0, True)
 
-    (tmp_path / "mockserver.toml").write_text("[check.consumer]\nmax-lags = '1m'")
-    assert 'Did you mean "max-lag"' in cli("check", "consumer", cwd=tmp_path).stderr
+
+@pytest.mark.parametrize(
+    ("line", "told"),
+    [
+        ("max-lags = '1m'", 'Did you mean "max-lag"'),
+        ("timeout = 'soon'", 'mockserver.toml: timeout: "soon" is not a duration'),
+        ("seed = 'one'", "mockserver.toml: seed: 'one' is not a valid integer"),
+    ],
+)
+def test_fault_in_the_file_is_told_with_the_files_name(tmp_path, line, told):
+    (tmp_path / "mockserver.toml").write_text(f"[check.consumer]\n{line}")
+    assert told in cli("check", "consumer", "true", cwd=tmp_path).stderr
 
 
 def test_run_takes_env():

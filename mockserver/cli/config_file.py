@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from mockserver.core.command_lines import join_command, split_command
+from mockserver.core.durations import duration_of
 from mockserver.core.errors import InputError, quote, unknown
 from mockserver.core.text_files import open_binary, read_lines
 
@@ -41,7 +42,10 @@ def _by_command(
         own = _table(name, table.get(name, {}))
         _require_known(own, list(known))
         given = {key: value for key, value in (shared | own).items() if key in known}
-        defaults[name] = {str(known[k].name): _as_typed(known[k], v) for k, v in given.items()}
+        typed = {key: _as_typed(known[key], value) for key, value in given.items()}
+        for key, value in typed.items():
+            _require_readable(key, known[key], value)
+        defaults[name] = {str(known[key].name): value for key, value in typed.items()}
     return defaults
 
 
@@ -59,6 +63,17 @@ def _require_known(table: Mapping[str, Any], known: list[str]) -> None:
     for key in table:
         if key not in known:
             raise InputError(unknown("option", key, dict.fromkeys(known)))
+
+
+def _require_readable(key: str, parameter: click.Parameter, value: Any) -> None:
+    """Found later, a fault would seem to be on the command line. A path may not exist yet."""
+    if parameter.metavar == "DURATION":
+        duration_of(key, _as_text(value))
+    elif not isinstance(parameter.type, click.Path):
+        try:
+            parameter.type_cast_value(click.get_current_context(), value)
+        except click.BadParameter as error:
+            raise InputError(f"{key}: {error.message}") from None
 
 
 def _as_typed(parameter: click.Parameter, value: Any) -> Any:
