@@ -19,13 +19,16 @@ from benchmarks.harness import Row
 from mockserver import checks
 from mockserver.checks import Report
 from mockserver.checks.consumer import ConsumerCheck
-from mockserver.checks.receiver import EntryReceiverCheck, ReceiverCheck
+from mockserver.checks.entry_receiver import EntryReceiverCheck
+from mockserver.checks.event_receiver import ReceiverCheck
 from mockserver.checks.writer import WriterCheck
 
 # Only a command can be killed, restarted or have its output broken.
 _NEED_A_COMMAND = ("killed", "sink-failure", "restart")
-_LEVELS = {c.name: c.levels for c in (ConsumerCheck, WriterCheck, ReceiverCheck)}
-_LEVELS[EntryCopy.check] = EntryReceiverCheck.levels
+_LEVELS: dict[str, Mapping[str, str]] = {
+    **{c.name: c.levels for c in (ConsumerCheck, WriterCheck, ReceiverCheck)},
+    EntryCopy.check: EntryReceiverCheck.levels,
+}
 _SOAK_SEEDS = (1, 2, 3)
 _SOAK_EPISODES = 300
 

@@ -73,3 +73,29 @@ def test_receiver_may_want_only_some_events():
 def test_options_that_cannot_apply_are_refused(options, told):
     with pytest.raises(InputError, match=told):
         Unsigned(first_attempt).check(**options)
+
+
+@pytest.mark.parametrize("owns_up", [True, False])
+def test_message_that_could_not_be_saved_must_be_asked_for_again(owns_up):
+    broken = []
+
+    class Stores(Unsigned):
+        def __call__(self, request, respond):
+            if not broken:
+                return super().__call__(request, respond)
+            respond("503 Service Unavailable" if owns_up else "204 No Content", [])
+            return []
+
+    sink = {"sink_down": lambda: broken.append(True), "sink_up": broken.clear}
+    report = Stores(first_attempt).check(hazards=["sink-failure"], strict=True, **sink)
+    assert (report.passed, "Answer 5xx" in str(report)) == (owns_up, not owns_up)
+
+
+def test_rows_that_cannot_be_used_end_the_check_after_two_hazards():
+    report = Unsigned(first_attempt).check(holds={"time_entries": lambda: [{"id": 1, "mins": 5}]})
+    first, second, *others = report.results
+    assert 'unknown column "mins"' in str(first)
+    assert (first.summary, {result.summary for result in others}) == (
+        second.summary,
+        {"not run, because --holds time_entries gave rows that cannot be used"},
+    )

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import hmac
 import json
+import re
 import shlex
 import sys
 import threading
@@ -257,3 +258,9 @@ def test_started_receiver_that_dies_or_finds_its_port_taken_says_so(receiver):
 def test_secret_stays_out_of_the_replay_line(receiver):
     report = check_receiver(receiver.url, secret="c2VjcmV0", hazards=["forged"])
     assert report.results[0].replay.endswith('--seed 1 --secret "$PEOPLE_FIRST_WEBHOOK_SECRET"')
+
+
+def test_forgeries_that_fare_alike_take_one_line_of_the_timeline():
+    (failure,) = check(SkipsAMissingSignature(), hazards=["forged"]).failures
+    (unsigned,) = [item.text for item in failure.timeline if "no signature" in item.text]
+    assert re.search(r"gets 200; the same goes for \d+ more events$", unsigned)

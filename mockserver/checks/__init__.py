@@ -3,9 +3,11 @@
 from typing import Any, Literal
 
 from mockserver.checks.consumer import ConsumerCheck, check_consumer
+from mockserver.checks.entry_receiver import EntryReceiverCheck
+from mockserver.checks.event_receiver import ReceiverCheck
 from mockserver.checks.evidence import TimelineItem, WrongValue
 from mockserver.checks.provider import PROVIDER_CHECKS, check_provider
-from mockserver.checks.receiver import EntryReceiverCheck, ReceiverCheck, check_receiver
+from mockserver.checks.receiver import check_receiver
 from mockserver.checks.report import Report
 from mockserver.checks.result import Result
 from mockserver.checks.suite import Check

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 
 from mockserver.checks.hazards.entry_receiver import (
@@ -26,6 +27,14 @@ from mockserver.time_entries.webhooks.records import ENTRY_EVENTS
 _IDS_A_TRIAL = 100_000
 
 
+@dataclass
+class Habits:
+    """What the trials so far have shown of the receiver."""
+
+    # It may answer a handshake first and call back later. If it never does, waiting is futile.
+    calls_back: bool = True
+
+
 class EntryBench(Rig):
     def __init__(
         self,
@@ -34,14 +43,14 @@ class EntryBench(Rig):
         signing: Signing,
         wanted_events: Sequence[str],
         number: int,
+        habits: Habits,
     ) -> None:
         super().__init__(trial, target)
         self.sender = EntrySender(Sender(trial, target.post, target.secret), signing)
         self.answers = self.sender.sender.answers
         self.people: list[int] = []
         self._number = number
-        # A receiver may answer a handshake first, and call back a little later.
-        self.expects_callbacks = True
+        self._habits = habits
         self._wanted_events = wanted_events or ENTRY_EVENTS
         if signing.algorithm:
             key = webhook_public_key(signing.algorithm)
@@ -63,13 +72,13 @@ class EntryBench(Rig):
         is_handshake = hazard is ENTRY_HAZARDS[HANDSHAKE]
         with suppress(CutShortError):
             sender.send(sender.subscribe(self.target.url or "app:/"))
-            if self.expects_callbacks and not is_handshake:
-                self.expects_callbacks = not self.awaited(self._judge.judge_handshake).findings
+            if self._habits.calls_back and not is_handshake:
+                self._habits.calls_back = not self.awaited(self._judge.judge_handshake).findings
             hazard.play(self)
             # Once a last genuine message has had its effect, so have those before it.
             sender.send([book(self, 5)])
         judgement = self.awaited(partial(self._judge, hazard.advice, judges_handshake=is_handshake))
-        self.expects_callbacks &= not (is_handshake and judgement.findings)
+        self._habits.calls_back &= not (is_handshake and judgement.findings)
         return self.told(judgement, timeline_of(sender.notices, self.answers))
 
     def catch_up(self) -> None:

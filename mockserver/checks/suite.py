@@ -9,10 +9,11 @@ from typing import Any, ClassVar, NamedTuple, TypeAlias
 from mockserver.checks.evidence import MOST_WRONG_VALUES, shortened
 from mockserver.checks.exploring.episode import Episode, read_episode
 from mockserver.checks.exploring.exploration import Exploration, as_story
-from mockserver.checks.judging.judgement import Judgement
+from mockserver.checks.judging.judgement import Judgement, not_run
 from mockserver.checks.report import Report, as_list, choose, command_line
-from mockserver.checks.result import ONLY_WHEN_STRICT, OnResult, Result
+from mockserver.checks.result import ONLY_WHEN_STRICT, Finding, OnResult, Result
 from mockserver.checks.running.check_server import CheckServer
+from mockserver.checks.running.harness import UNUSABLE_ROWS
 from mockserver.checks.running.jobs import results_in_order
 from mockserver.core.errors import InputError, quote
 from mockserver.sandbox.real_time import monotonic
@@ -75,11 +76,12 @@ class Check(ABC):
     @abstractmethod
     def try_hazard(self, name: str) -> Judgement: ...
 
-    @abstractmethod
-    def draw(self, number: int) -> Episode: ...
+    def draw(self, number: int) -> Episode:
+        """This and `try_episode` are only for a check that has EXPLORE among its levels."""
+        raise NotImplementedError
 
-    @abstractmethod
-    def try_episode(self, episode: Episode, *, is_hurried: bool = False) -> Judgement: ...
+    def try_episode(self, episode: Episode, *, is_hurried: bool = False) -> Judgement:
+        raise NotImplementedError
 
     @abstractmethod
     def command(self) -> tuple[Sequence[object], dict[str, Any]] | None:
@@ -110,6 +112,7 @@ class Suite:
         self._results: list[Result] = []
         self._exploration = Exploration(check, plan.episodes, self._tell)
         self._episodes_over = 0
+        self._last_unusable: list[Finding] = []
 
     def run(self) -> Report:
         plan = self._plan
@@ -163,7 +166,16 @@ class Suite:
         if name == EXPLORE:
             self._exploration.run()
             return self._explored(started)
-        return self._result(name, self._check.try_hazard(name), started, hazard=name)
+        judgement = self._check.try_hazard(name)
+        self._notice_unusable_rows(judgement)
+        return self._result(name, judgement, started, hazard=name)
+
+    def _notice_unusable_rows(self, judgement: Judgement) -> None:
+        """Once may be the hazard's doing. Twice running, and alike, it is the command's."""
+        unusable = [each for each in judgement.findings if each.summary.endswith(UNUSABLE_ROWS)]
+        if unusable and unusable == self._last_unusable:
+            self._check.foregone = not_run(unusable[0].summary)
+        self._last_unusable = unusable
 
     def _explored(self, started: float) -> Result:
         judgement = self._exploration.judgement()

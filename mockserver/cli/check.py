@@ -8,8 +8,9 @@ import click
 
 from mockserver import checks
 from mockserver.checks.consumer import ConsumerCheck
+from mockserver.checks.entry_receiver import EntryReceiverCheck
+from mockserver.checks.event_receiver import ReceiverCheck
 from mockserver.checks.judging.timesheet import Books, Breaks
-from mockserver.checks.receiver import EntryReceiverCheck, ReceiverCheck
 from mockserver.checks.suite import DEFAULT_EPISODES, DEFAULT_OUTPUT_DIR, Check
 from mockserver.checks.writer import WriterCheck
 from mockserver.cli.config_file import defaults_for

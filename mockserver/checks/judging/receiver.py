@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
+from itertools import groupby
 from typing import Any
 
 from mockserver.checks.evidence import TimelineItem, dated
@@ -185,14 +186,26 @@ def timeline_of_deliveries(answers: Sequence[Answer]) -> list[TimelineItem]:
     lines = []
     sent_before = set()
     posts = [(body, answer) for body in bodies_sent(answers) for answer in body.answers]
-    for body, answer in sorted(posts, key=lambda post: post[1].volley):
+    posts.sort(key=lambda post: post[1].volley)
+    for _, alike in groupby(posts, key=lambda post: _kind_of_post(post[1])):
+        (body, answer), *others = alike
         how = "again " if (answer.shot.body, answer.shot.is_genuine) in sent_before else ""
         sent_before.add((answer.shot.body, answer.shot.is_genuine))
         how += "" if answer.shot.is_genuine else f"with a forgery ({answer.shot.label.lower()}) "
         created = format_instant(body.created)
         result = answer.result.status or answer.result.error
-        lines.append(as_item(answer, f"{body.type} of {created} is posted {how}and gets {result}"))
+        text = f"{body.type} of {created} is posted {how}and gets {result}"
+        if others:
+            text += f"; the same goes for {counted(len(others), 'more event')}"
+        lines.append(as_item(answer, text))
     return lines
+
+
+def _kind_of_post(answer: Answer) -> object:
+    """Forgeries of one kind that fare alike are told in one line, and each genuine post alone."""
+    if answer.shot.is_genuine:
+        return object()
+    return answer.shot.label, answer.result.status, answer.result.error
 
 
 def as_item(answer: Answer, text: str) -> TimelineItem:

@@ -18,6 +18,8 @@ from mockserver.sandbox.masking import MASK, mask_command, mask_line
 # A command as words or as one line, or a callable that may take the variables.
 Helper: TypeAlias = str | Sequence[str] | Callable[..., Any]
 
+UNUSABLE_ROWS = "gave rows that cannot be used"
+
 # A short --timeout is meant for the integration, and not for the commands around it.
 _LEAST_HELPER_SECONDS = 30
 
@@ -31,7 +33,7 @@ class HelperError(Exception):
 
 def unusable_rows(option: str, error: InputError) -> HelperError:
     forms = "Rows are JSON, JSON Lines, or CSV with a header."
-    return HelperError(option, Run(b"", "gave rows that cannot be used", [str(error), forms]))
+    return HelperError(option, Run(b"", UNUSABLE_ROWS, [str(error), forms]))
 
 
 class Harness(NamedTuple):
