@@ -3,6 +3,8 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 # Set-up reports on standard error, so that the first line of `make serve` is the base URL.
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 GENERATORS := contract_tests/generators
+# The tests start hundreds of processes, and each would compile what it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: bytecode serve test test-slow lint generate bench fuzz generators lock
 
@@ -10,10 +12,10 @@ serve: .venv/runtime
 	@$(BIN)/mockserver serve $(ARGS)
 
 # Four workers even on two cores, because many tests wait for a process or a socket.
-test: bytecode
+test: .venv/development
 	$(BIN)/pytest -n 4 --dist worksteal -m "not slow" $(ARGS)
 
-test-slow: bytecode
+test-slow: .venv/development
 	$(BIN)/pytest -n 4 --dist worksteal -m slow $(ARGS)
 
 lint: .venv/development
@@ -35,7 +37,7 @@ fuzz: .venv/development
 generators: .venv/development .venv/generators/installed
 	$(BIN)/pytest -n auto --maxprocesses 4 contract_tests/generators $(ARGS)
 
-# As an install would leave it. Without it, PYTHONDONTWRITEBYTECODE adds 0.1 s to every start.
+# As an install would leave it, so that no timed start has to compile.
 bytecode: .venv/development
 	@$(BIN)/python -m compileall -q mockserver peoplefirst_mockserver
 

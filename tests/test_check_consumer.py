@@ -76,6 +76,7 @@ def test_consumer_of_some_types_is_judged_on_those_alone():
     )
 
 
+@pytest.mark.slow
 def test_real_time_serves_a_consumer_that_reads_the_wall_clock():
     class UpToTheWallClock(pollers.ReceiptWatermark):
         def read_all(self, query):

@@ -244,6 +244,7 @@ def test_helper_that_fails_is_named(option, told):
     assert (report.passed, told in str(report)) == (False, True), report
 
 
+@pytest.mark.slow
 def test_options_stand_in_a_file_and_commands_get_the_variables(tmp_path):
     listing = "import sqlite3, sys; [print(*r) for r in sqlite3.connect(sys.argv[1]).execute('select id from events')]"
     processed = [sys.executable, "-c", listing, "$MOCKSERVER_STATE_DIR/sync_time_pairs.db"]
@@ -309,6 +310,7 @@ def in_a_shell(script):
     ]
 
 
+@pytest.mark.slow
 def test_ids_are_found_in_a_log_on_standard_error_by_the_pattern_that_is_suggested(monkeypatch):
     monkeypatch.chdir(ROOT)
     logger = in_a_shell("$POLL | sed 's/^/INFO done event=/' >&2")

@@ -97,6 +97,7 @@ def check(behaviour, **options):
         return check_receiver(receiver.url, processed=lambda: list(behaviour.done), **options)
 
 
+@pytest.mark.slow
 def test_correct_receiver_passes_again_and_again():
     behaviour = Correct()
     for _ in range(2):
@@ -137,6 +138,7 @@ def test_short_memory_fails_however_little_time_there_is_for_other_bodies():
     assert (result.status, "only 130 of 1,200" in result.summary) == ("passed", True)
 
 
+@pytest.mark.slow
 def test_without_processed_the_report_says_that_it_saw_only_statuses():
     with Receiver(ActsEachTime()) as receiver:
         result = cli("check", "receiver", receiver.url, "--episodes", 1)
@@ -144,6 +146,7 @@ def test_without_processed_the_report_says_that_it_saw_only_statuses():
 
 
 @pytest.mark.parametrize("indent", [None, 2])
+@pytest.mark.slow
 def test_processed_can_be_a_command_however_it_prints_json(tmp_path, indent):
     class Logs(ActsEachTime):
         def act(self, body):
@@ -196,6 +199,7 @@ def test_forgery_may_get_200_only_if_it_is_seen_to_have_no_effect():
         )
 
 
+@pytest.mark.slow
 def test_bodies_may_be_listed_as_text_in_rows_and_with_only_their_type_and_time():
     behaviour = Correct()
     forms = [
@@ -223,6 +227,7 @@ def people_of(behaviour, *, in_order):
     ("behaviour", "in_order", "failed"),
     [(Correct, True, []), (Correct, False, ["overtaken"]), (ActsBeforeRefusing, True, ["forged"])],
 )
+@pytest.mark.slow
 def test_store_is_judged_although_it_is_never_emptied(behaviour, in_order, failed):
     running = behaviour()
     holds = {"people": lambda: people_of(running, in_order=in_order)}

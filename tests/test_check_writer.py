@@ -69,6 +69,7 @@ def test_writer_of_approvals_alone_passes_until_a_pair_is_taken_back():
         ("refused-write", IgnoresRefusals, "Missing: Ada "),
     ],
 )
+@pytest.mark.slow
 def test_bug_fails_its_hazard(hazard, writer, told):
     report = check_writer(writer(), hazards=[hazard])
     assert (report.passed, told in str(report)) == (False, True), report
@@ -87,6 +88,7 @@ def test_bug_fails_its_hazard(hazard, writer, told):
         ("EntryForEachPair", {"round": "15m"}, "are not rounded"),
     ],
 )
+@pytest.mark.slow
 def test_writer_is_held_to_the_rule_that_is_given(name, rule, told):
     report = verdicts.check(name, hazards=["rerun"], **rule)
     assert (report.passed, told in str(report)) == (False, True), report

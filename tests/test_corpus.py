@@ -46,9 +46,9 @@ STYLES = {
 
 
 def sampled(names):
-    """Every third is in `make test`, and the rest are in `make test-slow`."""
+    """Every tenth is in `make test`, and the rest are in `make test-slow`."""
     return [
-        pytest.param(name, marks=[pytest.mark.slow] * bool(n % 3)) for n, name in enumerate(names)
+        pytest.param(name, marks=[pytest.mark.slow] * bool(n % 10)) for n, name in enumerate(names)
     ]
 
 
@@ -67,6 +67,7 @@ def test_correct_style_passes(name):
 
 
 @pytest.mark.parametrize("kind", ["consumer", "writer", "receiver"])
+@pytest.mark.slow
 def test_correct_integration_passes_exploration(kind):
     name = {"consumer": "Tables", "writer": "SplitsAtMidnight", "receiver": "SkipsWhatIsOvertaken"}[
         kind

@@ -112,6 +112,7 @@ def test_a_working_session(page, server, receiver):
     expect(page.get_by_label("Sandbox time")).not_to_contain_text("09:01:00")
 
 
+@pytest.mark.slow
 def test_keyboard_alone_and_focus_survives_live_updates(page, server):
     sandbox = server.sandbox("new-starter", now=NOW)
     page.goto(server.url)
@@ -127,6 +128,7 @@ def test_keyboard_alone_and_focus_survives_live_updates(page, server):
     expect(page.get_by_role("dialog")).to_contain_text("CurrentApprovalStatus")
 
 
+@pytest.mark.slow
 def test_light_dark_empty_and_error_states(page, server):
     page.goto(server.url)
     expect(page.get_by_text("This server has no sandbox")).to_be_visible()
@@ -276,6 +278,7 @@ def test_requests_and_missed_events_on_a_phone(page, server, receiver):
     opens("Act on", "Change name")
 
 
+@pytest.mark.slow
 def test_report_is_one_page_with_the_evidence(page, tmp_path):
     poller = [sys.executable, ROOT / "examples/naive_poller.py"]
     rows = tmp_path / "rows.csv"

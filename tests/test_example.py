@@ -60,6 +60,7 @@ def test_change_to_a_locked_date_becomes_a_correction(mock_sandbox, company, zoe
     assert sync() == sync() == [("2026-02-27", 120), ("2026-03-02", -120)]
 
 
+@pytest.mark.slow
 def test_two_runs_at_once_book_nothing_twice():
     check_writer(EXAMPLE, hazards=["overlap"], strict=True).assert_passed()
 

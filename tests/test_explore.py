@@ -114,6 +114,7 @@ def test_shrinking_says_when_its_budget_ran_out(monkeypatch):
     assert "when the budget for shrinking ran out" in explore(SkipsASecond()).summary
 
 
+@pytest.mark.slow
 def test_only_strict_goes_beyond_the_documents():
     assert explore(pollers.LookBack(), episodes=6).status == "passed"
     assert explore(pollers.LookBack(), strict=True).status == "failed"

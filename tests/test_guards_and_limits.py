@@ -153,6 +153,7 @@ def test_clock_jump_is_bounded(mock_sandbox):
         mock_sandbox.clock.advance("4000d")
 
 
+@pytest.mark.slow
 def test_number_of_sandboxes_is_bounded():
     server = MockServer()
     for _ in range(limits.SANDBOXES):

@@ -163,6 +163,7 @@ def test_missed_events_are_explained_at_the_ends_of_time(mock_sandbox, stream, c
     assert bound in control.get("/missed").json()["report"]
 
 
+@pytest.mark.slow
 def test_receiver_with_its_own_certificate_is_trusted_on_request(tmp_path):
     authority, tls = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     authority.issue_cert("127.0.0.1").configure_cert(tls)

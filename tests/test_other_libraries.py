@@ -56,6 +56,7 @@ def run(pytester, monkeypatch):
     )
 
 
+@pytest.mark.slow
 def test_freezegun_changes_no_byte_whenever_it_starts():
     plain, *frozen = (python("-c", STORY, how) for how in ("not frozen", "imported first", "later"))
     for result in frozen:
@@ -98,6 +99,7 @@ def test_gevent_is_named_at_once(pytester, run, options):
     result.stdout.fnmatch_lines(["*gevent has patched*mockserver run*"])
 
 
+@pytest.mark.slow
 def test_suite_keeps_its_own_module_called_mockserver(pytester):
     tests = pytester.mkdir("tests")
     (tests / "mockserver.py").write_text(
@@ -134,6 +136,7 @@ def test_other_project_in_the_same_folder_is_explained(tmp_path, winner):
     assert "pip uninstall mockserver-client peoplefirst-mockserver" in result.stderr
 
 
+@pytest.mark.slow
 def test_proxy_is_bypassed_and_the_users_own_exceptions_kept(pytester, run, monkeypatch, receiver):
     monkeypatch.delenv("no_proxy")
     monkeypatch.setenv("NO_PROXY", "intranet")

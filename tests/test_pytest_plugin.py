@@ -44,6 +44,7 @@ def test_alone(mock_sandbox, mock_env, webhook_inbox, number):
     run(source, "-p", "xdist", "-n", "2").assert_outcomes(passed=200)
 
 
+@pytest.mark.slow
 def test_nothing_delayed_in_one_test_reaches_the_next(run):
     source = """
 import threading
@@ -74,6 +75,7 @@ def test_next(mock_sandbox):
     run(source).assert_outcomes(passed=2)
 
 
+@pytest.mark.slow
 def test_markers_combine_and_the_flag_overrides_their_seed(run, pytester):
     pytester.makefile(".yaml", mine="now: 2030-01-01T00:00:00Z\npeople: 1")
     source = """
@@ -103,6 +105,7 @@ def test_it(mock_sandbox, webhook_inbox):
     )
 
 
+@pytest.mark.slow
 def test_fidelity_warning_is_a_pytest_warning_and_can_fail_the_test(run):
     source = "def test_it(mock_sandbox): fetch(mock_sandbox, '?eventTypes=SalaryChanged')"
     result = run(source)
@@ -149,6 +152,7 @@ def test_missing_extra_says_what_to_install(missing, use):
     assert "Install peoplefirst-mockserver with its [pytest] extra" in result.stderr
 
 
+@pytest.mark.slow
 def test_error_fails_its_own_test_though_the_sandbox_is_deleted_or_reset(run):
     result = run("""
 REFUSED = {"now": "2026-03-02T09:00:00Z", "steps": [{"at": "1h", "do": "clock_out", "person": "X"}]}

@@ -48,6 +48,7 @@ def named(rows, names=PAY):
 
 
 @pytest.mark.mockserver("demo")
+@pytest.mark.slow
 def test_every_door_gives_the_same_tables_and_they_fit_the_schema(company, control, holds):
     tables = company.snapshot()
     generate = ("generate", "--now", NOW, "--data", "snapshot")

@@ -38,6 +38,7 @@ def test_other_payloads_are_valid(payload):
         lambda data: "李" in data["lastName"],
     ],
 )
+@pytest.mark.slow
 def test_values_reach_nulls_longest_lengths_and_other_scripts(is_wanted):
     assert find(
         strategies.events("PersonCreated"), lambda e: is_wanted(e["eventData"]), settings=SEARCH
