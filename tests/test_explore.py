@@ -150,6 +150,8 @@ def test_replay_file_of_format_1_still_runs(kind, correct, buggy):
     ("change", "told"),
     [
         (("format: 1", "format: 2"), "format 2, and this release reads up to 1"),
+        (("format: 1", "format: '1'"), 'format: "1" is text. Write it without quotation marks'),
+        (("check: consumer", "check:"), "check: needs a value, such as consumer"),
         (("check: consumer", "check: writer"), "it is for `check writer`"),
         (("do: hire", "do: hrie"), 'step 1: unknown action "hrie"'),
         (("wait: 1s", "wiat: 1s"), 'unknown step "wiat". Did you mean "wait"?'),

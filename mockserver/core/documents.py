@@ -106,13 +106,21 @@ def _reword(message: str, data: Any, shape: inspect.Type, path: str) -> str:
     if (stray := _UNKNOWN_KEY.fullmatch(message)) and isinstance(shape, inspect.StructType):
         return unknown("key", stray[1], _fields(shape))
     if isinstance(shape, inspect.LiteralType):
-        return unknown("value", data, map(str, shape.values))
+        return _not_a_choice(data, [str(value) for value in shape.values])
     if message.startswith("Expected") and not isinstance(data, dict | list):
         text = f"expected{message.removeprefix('Expected').replace('`', '')} ({quote(data)})."
         has_comma = isinstance(data, str) and re.fullmatch(r"\W?[\d.]+(,[\d.]+)+", data)
         return f"{text} Write a number with no comma or symbol." if has_comma else text
     message = message.replace("`", '"')
     return message[:1].lower() + message[1:] + ("" if message[-1] in ".?" else ".")
+
+
+def _not_a_choice(data: Any, choices: list[str]) -> str:
+    if data is None:
+        return f"needs a value, such as {choices[0]}."
+    if isinstance(data, str) and data in choices:
+        return f"{quote(data)} is text. Write it without quotation marks."
+    return unknown("value", data, choices)
 
 
 def _fields(shape: inspect.StructType) -> dict[str, inspect.Type]:
