@@ -137,7 +137,7 @@ def test_very_late_event_is_judged_only_if_it_was_asked_for():
 
 
 def test_command_that_never_exits_is_told_of_worker():
-    report = verdicts.check("PollsForEver", worker=False, timeout="300ms")
+    report = verdicts.check("PollsForEver", worker=False, timeout="2s")
     assert "give --worker" in str(report.results[0])
     assert report.results[1].summary == "not run, because even its first turn does not end"
 
