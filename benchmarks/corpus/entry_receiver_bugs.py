@@ -1,6 +1,7 @@
 """Receivers of Xurrent's webhooks with one bug each."""
 
 import threading
+from datetime import UTC, datetime
 from typing import Any
 
 import jwt
@@ -150,3 +151,47 @@ class SavesAfterAnswering(EntryCopy):
 
     def save(self, state: Json) -> None:
         threading.Timer(0.3, super().save, [state]).start()
+
+
+class OneWatermarkForAllEntries(EntryCopy):
+    """Ignores a message that is older than the newest that it holds for any entry."""
+
+    caught_by = ("reordered", "not with the newest of all")
+
+    def act(self, event: Json) -> None:
+        times = (entry["updated_at"] for entry in self.entries.values())
+        if all(self.replaces(event["updated_at"], held) for held in times):
+            self.keep(event)
+
+
+class NarrowDescription(EntryCopy):
+    """Has room for fifty letters."""
+
+    caught_by = ("every-event", "the longest text")
+
+    def keep(self, entry: Json) -> None:
+        description = entry["description"]
+        super().keep(entry | {"description": description and description[:50]})
+
+
+class DayOfTheStartInUtc(EntryCopy):
+    """Takes an entry's day from started_at."""
+
+    caught_by = ("clock-change", "An entry's day is its date")
+
+    def keep(self, entry: Json) -> None:
+        if entry["started_at"]:
+            start = datetime.fromisoformat(entry["started_at"]).astimezone(UTC)
+            entry = entry | {"date": start.date().isoformat()}
+        super().keep(entry)
+
+
+class BooksItToTheActor(EntryCopy):
+    """Takes the message's person_id for the entry's person."""
+
+    caught_by = ("every-event", "whoever made the change")
+
+    def accept(self, event: Json) -> int:
+        if "person" in event["payload"]:
+            event["payload"]["person"] = {"id": event["person_id"]}
+        return super().accept(event)

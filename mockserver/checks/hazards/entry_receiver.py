@@ -6,11 +6,14 @@ from typing import Any, NamedTuple, Protocol
 
 from mockserver.checks.hazards.script import Level
 from mockserver.checks.running.entry_sender import FORGERIES, EntrySender, Notice
+from mockserver.core import schemas
 from mockserver.core.instants import MINUTE, SECOND
 from mockserver.time_entries import entry_actions
 from mockserver.time_entries.webhooks import subscribing
 
 PEOPLE = ("ada", "zoe")
+# From the action's name for each to the API's.
+_TEXT_FIELDS = {"description": "description", "source": "source", "source_id": "sourceID"}
 
 _NEWEST_WINS = (
     "Keep a message only if its payload's updated_at is not older than what you hold, and remember "
@@ -66,6 +69,11 @@ def _undelete(setting: EntrySetting, of: Notice) -> Notice:
     return setting.sender.raised(undelete)[0]
 
 
+def _longest_text(field: str) -> str:
+    length: int = schemas.load("time-entries/create.json")["properties"][field]["maxLength"]
+    return ("Überstunden" * length)[: length - 1] + "."
+
+
 def _every_event(setting: EntrySetting) -> None:
     send = setting.sender.send
     entry = book(setting, 60, description="Café «Nord», 東京 <b>", source="hr", source_id="7")
@@ -82,6 +90,12 @@ def _every_event(setting: EntrySetting) -> None:
     )
     cleared = _change(setting, moved, 40, description="", effort_class="", started_at="")
     send([cleared], "An update that cleared values", "A null in a payload clears the value.")
+    longest = {name: _longest_text(field) for name, field in _TEXT_FIELDS.items()}
+    send(
+        [book(setting, 35, **longest)],
+        "An entry with the longest text that Xurrent takes",
+        "Make room for text of the full length: a description can have 80 letters.",
+    )
     send([book(setting, 30, by=None)], "A change by the system (its person_id is null)")
     send(
         [book(setting, 45, request=1, effort_class=2)],
@@ -152,6 +166,11 @@ def _clock_change(setting: EntrySetting) -> None:
     send = setting.sender.send
     first, second = (book(setting, minutes) for minutes in (60, 30))
     send([first, second])
+    send(
+        [book(setting, 80, started_at="-90m")],
+        "An entry that began just after midnight in summer time",
+        "An entry's day is its date. In UTC, started_at may fall on the day before.",
+    )
     overtaken = _change(setting, second, 35)
     send([_change(setting, first, 90, after=20 * MINUTE), _change(setting, second, 45)])
     send([overtaken], "A message that a later one had overtaken")
@@ -216,6 +235,17 @@ def _reordered(setting: EntrySetting) -> None:
     deletion = _delete(setting, entry)
     send([_undelete(setting, entry)])
     send([deletion], label)
+    _overtaken_by_another_entry(setting)
+
+
+def _overtaken_by_another_entry(setting: EntrySetting) -> None:
+    send = setting.sender.send
+    changed, doomed = (book(setting, minutes) for minutes in (50, 55))
+    send([changed, doomed])
+    late = [book(setting, 15), _change(setting, changed, 65), _delete(setting, doomed)]
+    send([book(setting, 35, date="-1d")])
+    advice = "Compare updated_at with that of the same entry, and not with the newest of all."
+    send(late, "A message that one about another entry had overtaken", advice)
 
 
 def _same_second(setting: EntrySetting) -> None:

@@ -23,6 +23,9 @@ _CALL_BACK = (
     "When the event is webhook.verify, GET the whole URL in payload.callback, with no credentials. "
     "Until you do, Xurrent sends nothing else."
 )
+_NOT_THE_ACTOR = (
+    "A message's person_id is whoever made the change. The entry's person is in payload.person."
+)
 
 
 class EntryJudge:
@@ -170,10 +173,18 @@ class EntryJudge:
         posts = [(a, n) for a in answers for n in about_first if a.shot in n.shots]
         story.append(f"What was posted about entry {wrong[0].id}, in order:")
         story += [f"  {_told(notice, answer)}" for answer, notice in posts]
-        story += [text for text in (*(a.shot.advice for a, _ in posts[::-1]), advice) if text][:1]
+        remedies = [*(answer.shot.advice for answer, _ in reversed(posts)), advice]
+        if _holds_the_actor(wrong[0], about_first):
+            remedies = [_NOT_THE_ACTOR]
+        story += [remedy for remedy in remedies if remedy][:1]
         summary = f"{held_entries.TABLE} has {counted(len(wrong), 'difference')}"
         finding = Finding(summary, story, [each.as_value() for each in wrong])
         return Judgement([finding], is_behind=True, progress=(len(held), -len(wrong)))
+
+
+def _holds_the_actor(wrong: held_entries.WrongEntry, notices: Sequence[Notice]) -> bool:
+    actors = {str(notice.body["person_id"]) for notice in notices}
+    return wrong.column == "person_id" and wrong.held.strip('"') in actors
 
 
 def timeline_of(notices: Sequence[Notice], answers: Sequence[Answer]) -> list[TimelineItem]:

@@ -52,7 +52,7 @@ class Notice:
             return f"{self.body['event']}{'' if payload else ', as a test'}"
         return (
             f"{self.body['event']} of entry {payload['id']} ({payload['time_spent']} minutes, "
-            f"updated at {payload['updated_at'][11:19]})"
+            f"updated at {payload['updated_at'][11:]})"
         )
 
 
