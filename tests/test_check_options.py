@@ -263,6 +263,8 @@ def test_options_stand_in_a_file_and_commands_get_the_variables(tmp_path):
     [
         ("max-lags = '1m'", 'Did you mean "max-lag"'),
         ("timeout = 'soon'", 'mockserver.toml: timeout: "soon" is not a duration'),
+        ("html = true", "mockserver.toml: html takes a path"),
+        ("episodes = -1", "Some of the options came from mockserver.toml"),
         ("seed = 'one'", "mockserver.toml: seed: 'one' is not a valid integer"),
     ],
 )

@@ -25,7 +25,10 @@ def defaults_for(commands: Mapping[str, click.Command]) -> dict[str, dict[str, A
     try:
         document = tomllib.loads(text)
         for key in document.keys() - {"check"}:
-            raise InputError(f"{quote(key)} belongs under [check] or [check.consumer].")
+            raise InputError(
+                f"{quote(key)} is outside [check]. The file holds only the checks' options, "
+                "under [check] or a table such as [check.consumer]."
+            )
         return _by_command(_table("check", document.get("check", {})), commands)
     except (tomllib.TOMLDecodeError, InputError, RecursionError) as error:
         raise InputError(f"{FILE_NAME}: {error}") from None
@@ -42,10 +45,7 @@ def _by_command(
         own = _table(name, table.get(name, {}))
         _require_known(own, list(known))
         given = {key: value for key, value in (shared | own).items() if key in known}
-        typed = {key: _as_typed(known[key], value) for key, value in given.items()}
-        for key, value in typed.items():
-            _require_readable(key, known[key], value)
-        defaults[name] = {str(known[key].name): value for key, value in typed.items()}
+        defaults[name] = {str(known[k].name): _read(k, known[k], v) for k, v in given.items()}
     return defaults
 
 
@@ -65,15 +65,33 @@ def _require_known(table: Mapping[str, Any], known: list[str]) -> None:
             raise InputError(unknown("option", key, dict.fromkeys(known)))
 
 
-def _require_readable(key: str, parameter: click.Parameter, value: Any) -> None:
+def _read(key: str, parameter: click.Parameter, value: Any) -> Any:
     """Found later, a fault would seem to be on the command line. A path may not exist yet."""
+    kinds, wanted = _shape_for(parameter)
+    if type(value) not in kinds:
+        raise InputError(f"{key} takes {wanted}.")
+    typed = _as_typed(parameter, value)
     if parameter.metavar == "DURATION":
-        duration_of(key, _as_text(value))
+        duration_of(key, typed)
     elif not isinstance(parameter.type, click.Path):
         try:
-            parameter.type_cast_value(click.get_current_context(), value)
+            parameter.process_value(click.get_current_context(), typed)
         except click.BadParameter as error:
-            raise InputError(f"{key}: {error.message}") from None
+            raise InputError(f"{key}: {error.message or 'it is empty.'}") from None
+    return typed
+
+
+def _shape_for(parameter: click.Parameter) -> tuple[tuple[type, ...], str]:
+    """The kinds of TOML value that it takes, and how to say so."""
+    if isinstance(parameter, click.Option) and parameter.is_flag:
+        return (bool,), "true or false, without quotation marks"
+    if parameter.nargs == -1 or parameter.metavar == "COMMAND":
+        return (str, list), "a command, as text or as a list of words"
+    if isinstance(parameter.type, click.Path):
+        return (str,), "a path, in quotation marks"
+    if parameter.multiple:
+        return (str, list, dict), "text, a list or a table"
+    return (str, int, float), "one piece of text or one number"
 
 
 def _as_typed(parameter: click.Parameter, value: Any) -> Any:

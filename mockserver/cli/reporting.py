@@ -12,6 +12,7 @@ from click.core import ParameterSource
 from mockserver.checks.report import Report, as_list
 from mockserver.checks.result import Result
 from mockserver.checks.suite import Interrupted, OnProgress
+from mockserver.cli.config_file import FILE_NAME
 from mockserver.cli.options import FILE, F, option, together
 from mockserver.cli.output import writing
 from mockserver.core.errors import InputError, printable
@@ -60,7 +61,8 @@ def run_check(check: Callable[..., Report], subject: Any, **options: Any) -> NoR
     def on_result(result: Result) -> None:
         show_result(result, options["strict"])
 
-    source = click.get_current_context().get_parameter_source
+    context = click.get_current_context()
+    source = context.get_parameter_source
     if (
         source("skip") is ParameterSource.DEFAULT_MAP
         and source("hazards") is ParameterSource.COMMANDLINE
@@ -74,6 +76,10 @@ def run_check(check: Callable[..., Report], subject: Any, **options: Any) -> NoR
             report = check(subject, on_result=on_result, on_progress=on_progress, **options)
     except Interrupted as interrupted:
         finish(interrupted.report, outputs, _STOPPED_BY_CTRL_C)
+    except InputError as error:
+        if any(source(name) is ParameterSource.DEFAULT_MAP for name in context.params):
+            raise InputError(f"{error} Some of the options came from {FILE_NAME}.") from None
+        raise
     finish(report, outputs)
 
 
