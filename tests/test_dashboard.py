@@ -191,6 +191,8 @@ def test_raising_an_event_and_its_errors(page, server):
     press(page, "Raise an event")
     fill_in(page, "CustomCardDataCreated", person="zoe", cardName="Uniform", card_fields='["M"]')
     expect(dialog.get_by_role("alert")).to_contain_text("Card fields: this must be names")
+    fill_in(page, card_fields='{"Badge": 12345678901234567}')
+    expect(dialog.get_by_role("alert")).to_contain_text("too long for a browser")
     fill_in(page, card_fields='{"Shirt size": "M"}')
     expect(page.get_by_role("status")).to_contain_text("Raised customCardDataCreated")
     assert company.events("CustomCardDataCreated")[-1].data["Shirt size"] == "M"

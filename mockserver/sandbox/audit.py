@@ -73,21 +73,23 @@ class Inquiry:
 
 
 def introduce(state: SandboxState, event: Event) -> str:
-    created, received = (_short(state, instant) for instant in (event.created, event.received))
+    created, received = (
+        _short(state, event, instant) for instant in (event.created, event.received)
+    )
     return f"{event.type} {event.id} was created at {created} and received at {received}."
 
 
 def life_of(state: SandboxState, event: Event, position: int | None) -> str:
     """When it was created, received, and fetched or delivered. It has no position in flight."""
-    opening = f"{event.type} {event.id}: created at {_short(state, event.created)}"
-    received = _short(state, event.received)
+    opening = f"{event.type} {event.id}: created at {_short(state, event, event.created)}"
+    received = _short(state, event, event.received)
     if position is None:
         return f"{opening}, in flight until {received}, so not yet fetched."
     fetches = (entry.request.at for entry in state.journal.entries() if position in entry.served)
     if fetched_at := next(fetches, None):
-        fate = f"fetched at {_short(state, fetched_at)}"
+        fate = f"fetched at {_short(state, event, fetched_at)}"
     elif delivered_at := time_of_delivery(state, event):
-        fate = f"delivered at {_short(state, delivered_at)}"
+        fate = f"delivered at {_short(state, event, delivered_at)}"
     else:
         fate = "fetched earlier" if state.log.fetched[position] else "never fetched"
     return f"{opening}, received at {received}, {fate}."
@@ -108,7 +110,7 @@ def _cause(state: SandboxState, requests: Sequence[Request], position: int) -> _
         r for r in requests if (position < r.poll.visible if r.poll else r.at >= event.received)
     ]
     if not later:
-        story = [f"Your last poll, at {_short(state, requests[-1].at)}, came before that."]
+        story = [f"Your last poll, at {_short(state, event, requests[-1].at)}, came before that."]
         return _Cause("They arrived after your last poll", story)
     lines = []
     # What failed after the event had been passed over is not why it was lost.
@@ -123,16 +125,16 @@ def _cause(state: SandboxState, requests: Sequence[Request], position: int) -> _
     if failed:
         cause = ", ".join(failed[0].faults) or failed[0].hint or ""
         lines.append(
-            f"Your request at {_short(state, failed[0].at)} got "
+            f"Your request at {_short(state, event, failed[0].at)} got "
             f"{failed[0].status or 'no whole answer'} ({cause.rstrip('.')})."
         )
     answered = [(r, r.poll) for r in later if r.poll and _is_answered(r)]
     matching = [(r, poll) for r, poll in answered if not _exclusion(poll, event)]
     if matching and not failed:
-        return _paging_cause(state, matching)
+        return _paging_cause(state, event, matching)
     for request, poll in answered:
         if asked := _exclusion(poll, event):
-            when = _short(state, request.at)
+            when = _short(state, event, request.at)
             lines.append(f"Your poll at {when} asked for {asked}, which leaves it out.")
             lines += _ahead_of_its_time(request, poll)
             lines += _advice(asked, event, poll, after_failure=bool(failed))
@@ -157,9 +159,9 @@ def _exclusion(poll: Poll, event: Event) -> str | None:
     return poll.query.exclusion(event.type, event.created, event.received)
 
 
-def _paging_cause(state: SandboxState, polls: list[tuple[Request, Poll]]) -> _Cause:
+def _paging_cause(state: SandboxState, event: Event, polls: list[tuple[Request, Poll]]) -> _Cause:
     request, first = polls[0]
-    when = _short(state, request.at)
+    when = _short(state, event, request.at)
     by_creation = state.settings.order == "creation" or "creation_order" in " ".join(request.faults)
     if by_creation and first.query.offset:
         story = [
@@ -196,7 +198,8 @@ def _advice(cause: str, event: Event, poll: Poll, *, after_failure: bool) -> lis
     return []
 
 
-def _short(state: SandboxState, instant: int) -> str:
-    """Without the date if that is today's."""
+def _short(state: SandboxState, event: Event, instant: int) -> str:
+    """Without the date if that is today's and the event's too, so that it cannot be mistaken."""
     text = format_instant(instant)
-    return text[11:-1] if text[:10] == format_instant(state.clock.now)[:10] else text
+    days = {format_instant(each)[:10] for each in (instant, event.created, state.clock.now)}
+    return text[11:-1] if len(days) == 1 else text

@@ -56,10 +56,17 @@ const plain = (control, parse) => ({ control, read: () => (control.value === "" 
 
 function parseJson(text) {
   try {
-    return JSON.parse(text);
-  } catch {
-    throw new Error("this is not valid JSON.");
+    return JSON.parse(text, unlessRounded);
+  } catch (error) {
+    throw error instanceof SyntaxError ? new Error("this is not valid JSON.") : error;
   }
+}
+
+function unlessRounded(name, value) {
+  if (Number.isInteger(value) && !Number.isSafeInteger(value)) {
+    throw new Error("a number is too long for a browser to keep exactly. Put it in quotation marks.");
+  }
+  return value;
 }
 
 function parseObject(text) {

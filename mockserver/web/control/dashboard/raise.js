@@ -10,7 +10,7 @@ const OWN = {
 const EFFECTIVE_DATE = { type: "string", format: "date", description: "The day from which the change holds. By default, today." };
 const CARD_FIELDS = { type: "object", description: "The card's own fields, by their labels." };
 const HOW_IT_WORKS =
-  "Whatever you leave empty is made up. A name, rate or date that the action behind it takes changes the company. " +
+  "Whatever you leave empty is made up. A value such as a new name, rate or date also changes the company's records. " +
   "Any other field, such as an ID, changes only this event.";
 
 const isTimeline = ([name]) => name.endsWith("Revisions");
