@@ -95,7 +95,6 @@ def test_rows_that_cannot_be_used_end_the_check_after_two_hazards():
     report = Unsigned(first_attempt).check(holds={"time_entries": lambda: [{"id": 1, "mins": 5}]})
     first, second, *others = report.results
     assert 'unknown column "mins"' in str(first)
-    assert (first.summary, {result.summary for result in others}) == (
-        second.summary,
-        {"not run, because --holds time_entries gave rows that cannot be used"},
-    )
+    assert first.summary == second.summary
+    names = ", ".join(result.name for result in others)
+    assert f"{names}: not run, because {first.summary}, twice running\n" in str(report)

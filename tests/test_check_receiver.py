@@ -269,3 +269,19 @@ def test_forgeries_that_fare_alike_take_one_line_of_the_timeline():
     (failure,) = check(SkipsAMissingSignature(), hazards=["forged"]).failures
     (unsigned,) = [item.text for item in failure.timeline if "no signature" in item.text]
     assert re.search(r"gets 200; the same goes for \d+ more events$", unsigned)
+
+
+def test_timeline_marks_only_the_forgeries_that_were_not_refused():
+    (failure,) = check(SkipsAMissingSignature(), hazards=["forged"]).failures
+    missing, empty = [item.text for item in failure.timeline if item.kind == "trouble"]
+    assert ("no signature" in missing, "an empty signature" in empty) == (True, True)
+
+
+def test_report_says_when_no_chosen_hazard_looked_at_the_store():
+    report = check(Correct(), hazards=["raw-bytes"], holds={"people": list})
+    assert "Not judged: the store that --holds prints" in str(report)
+
+
+def test_no_time_to_answer_is_refused():
+    with pytest.raises(InputError, match="timeout must be more than 0"):
+        check(Correct(), timeout="0s")

@@ -107,6 +107,7 @@ class ConsumerCheck(PollingCheck):
     name = "consumer"
     levels = levels_of(_HAZARDS)
     needing_holds = tuple(STATE_HAZARDS)
+    distorting = tuple(name for name, hazard in _HAZARDS.items() if hazard.distorts)
     hazards = _HAZARDS
 
     def __init__(

@@ -42,6 +42,7 @@ _EFFECTS_NOT_SEEN = (
 class ReceiverCheck(ReceivingCheck):
     levels = levels_of(_HAZARDS)
     needing_holds = tuple(RECEIVER_STATE_HAZARDS)
+    distorting = tuple(name for name, hazard in _HAZARDS.items() if hazard.distorts)
 
     def __init__(
         self,

@@ -1,11 +1,13 @@
 """What a check found, as text, JSON, HTML and JUnit XML."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 import msgspec
 from msgspec import Struct
+from msgspec.structs import replace
 
 from mockserver.checks.html_report import Verdict, page_of
 from mockserver.checks.result import Result
@@ -41,7 +43,13 @@ class Report(Struct, frozen=True):
             raise AssertionError(str(self))
 
     def __str__(self) -> str:
-        return "\n\n".join([*map(str, self.failures), *self.notes, self._ending()])
+        return "\n\n".join([*self._paragraphs(), *self.notes, self._ending()])
+
+    def _paragraphs(self) -> Iterator[str]:
+        """Failures that have only one and the same sentence to tell share it."""
+        for _, alike in groupby(self.failures, key=_bare_summary):
+            results = list(alike)
+            yield str(replace(results[0], name=", ".join(result.name for result in results)))
 
     def _ending(self) -> str:
         binding = sum(result.fails_check(self.strict) for result in self.results)
@@ -104,6 +112,10 @@ class Report(Struct, frozen=True):
         suites.append(suite)
         ElementTree.indent(suites)
         return '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(suites, "unicode")
+
+
+def _bare_summary(result: Result) -> object:
+    return result if result.details or result.replay else result.summary
 
 
 def choose(known: Collection[str], only: Iterable[str], skip: Iterable[str]) -> list[str]:

@@ -103,5 +103,7 @@ class Rig(ABC):
         has_crashed = any((answer.result.status or 500) >= 500 for answer in self.answers)
         # Otherwise it is only a log of requests.
         if (said := error_lines(errors)) and (has_crashed or names_an_exception(errors)):
-            last = last._replace(details=[*last.details, "Its standard error ended:", *said])
+            last = last._replace(
+                details=[*last.details, "The receiver's standard error ended:", *said]
+            )
         return judgement._replace(findings=[*others, last], timeline=timeline)

@@ -10,10 +10,10 @@ from mockserver.checks.evidence import MOST_WRONG_VALUES, shortened
 from mockserver.checks.exploring.episode import Episode, read_episode
 from mockserver.checks.exploring.exploration import Exploration, as_story
 from mockserver.checks.judging.judgement import Judgement, not_run
+from mockserver.checks.judging.runs import helpers_last_words
 from mockserver.checks.report import Report, as_list, choose, command_line
-from mockserver.checks.result import ONLY_WHEN_STRICT, Finding, OnResult, Result
+from mockserver.checks.result import ONLY_WHEN_STRICT, OnResult, Result
 from mockserver.checks.running.check_server import CheckServer
-from mockserver.checks.running.harness import UNUSABLE_ROWS
 from mockserver.checks.running.jobs import results_in_order
 from mockserver.core.errors import InputError, quote
 from mockserver.sandbox.real_time import monotonic
@@ -28,6 +28,10 @@ DEFAULT_OUTPUT_DIR = ".mockserver"
 _MOST_EPISODES = 100_000
 _LONGEST_TIMELINE = 120
 _UNFINISHED_NAMED = 6
+_STORE_NOT_JUDGED = (
+    "Not judged: the store that --holds prints, because the events of these hazards do not tell "
+    "of the company as it is. Run the other hazards too."
+)
 
 
 class Plan(NamedTuple):
@@ -62,6 +66,8 @@ class Check(ABC):
     levels: ClassVar[Mapping[str, str]]
     # Those that judge only a store.
     needing_holds: ClassVar[Sequence[str]] = ()
+    # Those after which a store cannot be judged.
+    distorting: ClassVar[Sequence[str]] = ()
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan._replace(hazards=as_list(plan.hazards), skip=as_list(plan.skip))
@@ -112,7 +118,7 @@ class Suite:
         self._results: list[Result] = []
         self._exploration = Exploration(check, plan.episodes, self._tell)
         self._episodes_over = 0
-        self._last_unusable: list[Finding] = []
+        self._last_helper_failure: Sequence[str] = ()
 
     def run(self) -> Report:
         plan = self._plan
@@ -167,15 +173,15 @@ class Suite:
             self._exploration.run()
             return self._explored(started)
         judgement = self._check.try_hazard(name)
-        self._notice_unusable_rows(judgement)
+        self._notice_broken_helper(judgement)
         return self._result(name, judgement, started, hazard=name)
 
-    def _notice_unusable_rows(self, judgement: Judgement) -> None:
+    def _notice_broken_helper(self, judgement: Judgement) -> None:
         """Once may be the hazard's doing. Twice running, and alike, it is the command's."""
-        unusable = [each for each in judgement.findings if each.summary.endswith(UNUSABLE_ROWS)]
-        if unusable and unusable == self._last_unusable:
-            self._check.foregone = not_run(unusable[0].summary)
-        self._last_unusable = unusable
+        failure = helpers_last_words(judgement)
+        if failure and failure == self._last_helper_failure:
+            self._check.foregone = not_run(f"{failure[0]}, twice running")
+        self._last_helper_failure = failure
 
     def _explored(self, started: float) -> Result:
         judgement = self._exploration.judgement()
@@ -213,7 +219,7 @@ class Suite:
             "failed",
             summary,
             details=tuple(details),
-            replay=self._replay_line(choice),
+            replay=None if judgement.was_not_run else self._replay_line(choice),
             seconds=seconds,
             timeline=tuple(shortened(judgement.timeline, _LONGEST_TIMELINE)),
             wrong_values=tuple(wrong[:MOST_WRONG_VALUES]),
@@ -252,6 +258,8 @@ class Suite:
         notes = [
             f"Not judged: {', '.join(names)}, because {why}." for why, names in reasons.items()
         ]
+        if self._check.has_store and all(name in self._check.distorting for name in self._names):
+            notes.append(_STORE_NOT_JUDGED)
         notes += self._check.notes()
         is_whole = not unfinished
         return Report(

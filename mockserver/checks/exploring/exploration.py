@@ -10,6 +10,7 @@ from mockserver.checks.evidence import note, shortened
 from mockserver.checks.exploring.episode import Episode, as_yaml
 from mockserver.checks.exploring.shrinking import shrink
 from mockserver.checks.judging.judgement import Judgement
+from mockserver.checks.judging.runs import helpers_last_words
 from mockserver.checks.result import Finding
 from mockserver.core.errors import counted
 from mockserver.sandbox.real_time import monotonic
@@ -101,7 +102,7 @@ class Exploration:
         return (bool(self._check.try_episode(episode).findings) for _ in range(_TRIES_TO_REPEAT))
 
     def _shrink(self, first: Failure) -> bool:
-        was_of_a_helper = _is_of_a_helper(first.judgement)
+        was_of_a_helper = bool(helpers_last_words(first.judgement))
         deadline = monotonic() + _SHRINKING_SECONDS
         tries = iter(range(_MOST_SHRINKS))
 
@@ -110,7 +111,8 @@ class Exploration:
                 raise _OutOfBudgetError
             judgement = self._check.try_episode(candidate, is_hurried=True)
             # With too little left, a store may not even exist, which is another failure.
-            is_same = bool(judgement.findings) and _is_of_a_helper(judgement) == was_of_a_helper
+            is_of_a_helper = bool(helpers_last_words(judgement))
+            is_same = bool(judgement.findings) and is_of_a_helper == was_of_a_helper
             if is_same:
                 self.failure = Failure(candidate, judgement)
                 self._remark = f"{self._extent()}, when the check was stopped"
@@ -127,10 +129,6 @@ class Exploration:
             f"shrunk from {counted(self._steps_at_first, 'step')} to "
             f"{len(self.failure.episode.steps)}"
         )
-
-
-def _is_of_a_helper(judgement: Judgement) -> bool:
-    return judgement.findings[0].summary.startswith("--")
 
 
 def as_story(judgement: Judgement, aside: str = "") -> Judgement:

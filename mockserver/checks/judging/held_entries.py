@@ -16,6 +16,8 @@ from mockserver.time_entries.views import Views
 TABLE = "time_entries"
 # No message has these, so a store that is kept from messages cannot be right about them.
 _NOT_JUDGED = ("cost", "archived", "trashed")
+_NEEDS_AN_ID = "each row needs the column id, with the entry's id."
+_NAME_IT = "Name it as an entry's field, such as time_spent, date or person_id, or leave it out."
 
 Row = dict[str, Any]
 
@@ -40,16 +42,18 @@ def require_table(name: str) -> str:
 def rows_by_id(held: Held) -> dict[int, list[Row]]:
     """With each column under the vendor's name for it."""
     known = {plain_name(name): name for name in (*_meanings(), *_references(), *_NOT_JUDGED)}
+    if held.rows and "id" not in map(plain_name, held.columns):
+        raise InputError(_NEEDS_AN_ID)
     for column in held.columns:
         if plain_name(column) not in known:
-            raise InputError(unknown("column", column, known.values()))
+            raise InputError(f"{unknown('column', column, known.values())} {_NAME_IT}")
     rows: dict[int, list[Row]] = {}
     for given in held.rows:
         row = _flat({known[plain_name(name)]: given.get(name) for name in held.columns})
         try:
             number = int(str(row.get("id")).removesuffix(".0"))
         except ValueError:
-            raise InputError("each row needs the column id, with the entry's id.") from None
+            raise InputError(_NEEDS_AN_ID) from None
         rows.setdefault(number, []).append(row)
     return rows
 

@@ -27,6 +27,7 @@ class Judgement(NamedTuple):
     # The rows of its store that were judged.
     held: object = None
     has_wrong_rows: bool = False
+    was_not_run: bool = False
 
 
 class Headway:
@@ -58,4 +59,4 @@ def close(trial: Trial, stage: Stage, judge: Callable[[], Judgement]) -> Judgeme
 
 
 def not_run(reason: str) -> Judgement:
-    return Judgement([Finding(f"not run, because {reason}")])
+    return Judgement([Finding(f"not run, because {reason}")], was_not_run=True)

@@ -209,5 +209,6 @@ def _kind_of_post(answer: Answer) -> object:
 
 
 def as_item(answer: Answer, text: str) -> TimelineItem:
-    is_usual = answer.shot.is_genuine and answer.is_accepted
+    is_refused = (answer.result.status or 0) // 100 == 4
+    is_usual = answer.is_accepted if answer.shot.is_genuine else is_refused
     return dated(answer.at, "delivery" if is_usual else "trouble", text)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import takewhile
 
 from mockserver.checks.hazards.script import TURN, Hazard
 from mockserver.checks.judging.judgement import Judgement
@@ -68,6 +69,15 @@ def _why_endless(turn: Turn, *, is_first: bool) -> list[str]:
 def helper_failure(error: HelperError) -> Judgement:
     """It counts as being behind, because the store may be busy, or may not exist yet."""
     return Judgement([Finding(str(error), error_lines(error.errors))], is_behind=True)
+
+
+def helpers_last_words(judgement: Judgement) -> list[str]:
+    """How a command such as --holds failed, and the end of its errors. Empty if none failed."""
+    for finding in judgement.findings:
+        if finding.summary.startswith("--"):
+            errors = list(takewhile(lambda line: line.startswith("| "), finding.details))
+            return [finding.summary, *errors[-1:]]
+    return []
 
 
 def patiently(judge: Callable[[], Judgement]) -> Judgement:

@@ -18,8 +18,6 @@ from mockserver.sandbox.masking import MASK, mask_command, mask_line
 # A command as words or as one line, or a callable that may take the variables.
 Helper: TypeAlias = str | Sequence[str] | Callable[..., Any]
 
-UNUSABLE_ROWS = "gave rows that cannot be used"
-
 # A short --timeout is meant for the integration, and not for the commands around it.
 _LEAST_HELPER_SECONDS = 30
 
@@ -31,9 +29,8 @@ class HelperError(Exception):
         self.errors = run.errors
 
 
-def unusable_rows(option: str, error: InputError) -> HelperError:
-    forms = "Rows are JSON, JSON Lines, or CSV with a header."
-    return HelperError(option, Run(b"", UNUSABLE_ROWS, [str(error), forms]))
+def unusable_rows(option: str, error: InputError, *hints: str) -> HelperError:
+    return HelperError(option, Run(b"", "gave rows that cannot be used", [str(error), *hints]))
 
 
 class Harness(NamedTuple):
@@ -50,6 +47,8 @@ class Harness(NamedTuple):
 
     def checked(self, spell: Callable[[str], str] = require_table) -> "Harness":
         """With the tables' names as the snapshot spells them."""
+        if self.timeout <= 0:
+            raise InputError("timeout must be more than 0.")
         if (self.sink_down is None) != (self.sink_up is None):
             raise InputError("--sink-down and --sink-up go together: one breaks, and one mends.")
         holds = {spell(table): helper for table, helper in self.holds.items()}
@@ -96,7 +95,9 @@ class Harness(NamedTuple):
         else:
             read(self.call(option, helper, variables).output)
         if isinstance(found[0], InputError):
-            raise unusable_rows(option, found[0])
+            raise unusable_rows(
+                option, found[0], "Rows are JSON, JSON Lines, or CSV with a header."
+            )
         return found[0]
 
     def as_options(self) -> dict[str, Any]:
