@@ -361,3 +361,15 @@ def test_command_line_overrules_a_skip_and_a_flag_in_the_file(tmp_path):
         "check", "consumer", "--hazard", "backlog", "--no-worker", "--", "true", cwd=tmp_path
     )
     assert "backlog: the stream was never read" in result.stdout
+
+
+def test_command_that_fails_only_in_hazards_to_note_does_not_stop_the_check():
+    troubles = [OSError("the store is busy")] * 2
+
+    def empty_the_store():
+        if troubles:
+            raise troubles.pop()
+
+    hazards = ["shifting-pages", "very-late-events", "expired-token"]
+    report = check_consumer(pollers.ReceiptWatermark(), before=empty_the_store, hazards=hazards)
+    assert [result.status for result in report.results] == ["failed", "failed", "passed"]

@@ -173,12 +173,14 @@ class Suite:
             self._exploration.run()
             return self._explored(started)
         judgement = self._check.try_hazard(name)
-        self._notice_broken_helper(judgement)
-        return self._result(name, judgement, started, hazard=name)
+        result = self._result(name, judgement, started, hazard=name)
+        # Only once the check has failed anyway, so that stopping early never changes its verdict.
+        is_lost = result.fails_check(self._plan.strict)
+        self._notice_broken_helper(helpers_last_words(judgement) if is_lost else ())
+        return result
 
-    def _notice_broken_helper(self, judgement: Judgement) -> None:
+    def _notice_broken_helper(self, failure: Sequence[str]) -> None:
         """Once may be the hazard's doing. Twice running, and alike, it is the command's."""
-        failure = helpers_last_words(judgement)
         if failure and failure == self._last_helper_failure:
             self._check.foregone = not_run(f"{failure[0]}, twice running")
         self._last_helper_failure = failure
