@@ -97,4 +97,4 @@ def test_rows_that_cannot_be_used_end_the_check_after_two_hazards():
     assert 'unknown column "mins"' in str(first)
     assert first.summary == second.summary
     names = ", ".join(result.name for result in others)
-    assert f"{names}: not run, because {first.summary}, twice running\n" in str(report)
+    assert f"{names}: not run, because {first.summary}, twice in a row\n" in str(report)

@@ -13,9 +13,7 @@ from mockserver.checks.rig import Target
 from mockserver.checks.running.check_server import CheckServer
 from mockserver.checks.running.entry_sender import Signing
 from mockserver.checks.running.harness import Harness
-from mockserver.checks.suite import (
-    Plan,
-)
+from mockserver.checks.suite import Plan
 from mockserver.core.errors import InputError
 from mockserver.core.instants import HOUR, format_instant
 from mockserver.people_first.signing import DEMO_SECRET

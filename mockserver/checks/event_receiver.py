@@ -20,10 +20,7 @@ from mockserver.checks.judging.state import STATE_NOT_SEEN
 from mockserver.checks.receiving import STATUS_ONLY, ReceivingCheck
 from mockserver.checks.rig import Target
 from mockserver.checks.running.harness import Harness
-from mockserver.checks.suite import (
-    Plan,
-    levels_of,
-)
+from mockserver.checks.suite import Plan, levels_of
 from mockserver.core.instants import SECOND, format_instant
 from mockserver.people_first.events import require_type
 from mockserver.people_first.signing import decode_secret

@@ -9,10 +9,7 @@ from mockserver.checks.judging.runs import helper_failure
 from mockserver.checks.report import Variable
 from mockserver.checks.rig import Rig, Target
 from mockserver.checks.running.harness import Harness, HelperError, as_text
-from mockserver.checks.suite import (
-    Check,
-    Plan,
-)
+from mockserver.checks.suite import Check, Plan
 from mockserver.people_first.signing import DEMO_SECRET
 from mockserver.sandbox.masking import mask_query
 

@@ -180,9 +180,9 @@ class Suite:
         return result
 
     def _notice_broken_helper(self, failure: Sequence[str]) -> None:
-        """Once may be the hazard's doing. Twice running, and alike, it is the command's."""
+        """Once may be the hazard's doing. Twice in a row, and alike, it is the command's."""
         if failure and failure == self._last_helper_failure:
-            self._check.foregone = not_run(f"{failure[0]}, twice running")
+            self._check.foregone = not_run(f"{failure[0]}, twice in a row")
         self._last_helper_failure = failure
 
     def _explored(self, started: float) -> Result:
